@@ -1,0 +1,13 @@
+/** What became of one try at a batch. */
+export interface Outcome {
+  /** `away` spends no attempt; `failed` spends one. */
+  status: "ok" | "failed" | "away";
+  /** Why, for the queue's view and for messages that die. It never holds a secret. */
+  error?: string;
+  /** The positions that `failed` or `away` applies to. The others are acked. By default all. */
+  retry?: number[];
+  /** Positions that no retry can help. They die now, whatever `status` says. */
+  dead?: number[];
+  /** The next try is no sooner than this. */
+  retryAfterMs?: number;
+}

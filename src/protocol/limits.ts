@@ -1,0 +1,52 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+const HOUR_MS = 3_600_000;
+
+/** Every limit that a caller can meet. */
+export const LIMITS = {
+  /** A request is held whole, several times over, in an isolate of 128 MB. */
+  requestBytes: 8 * MiB,
+  /** A receive or a listing returns fewer messages rather than pass this. */
+  replyBytes: 8 * MiB,
+  /** The ceiling of `maxMessageBytes`. */
+  messageBytes: MiB,
+  /** A body as sent, escapes included. With its headers it must fit one SQLite row of 2 MB. */
+  bodyTextBytes: 1.5 * MiB,
+  headerPairs: 32,
+  headerBytes: 8 * KiB,
+  /** An id, a lane's name or a `waitId`. */
+  nameBytes: 256,
+  /** The `error` of a nack is cut to this, never refused: a long stack trace must not fail the nack. */
+  errorChars: 1024,
+  /** Messages, receipts or ids in one call, and so in one batch. */
+  listLength: 1000,
+  /** Each is one call from the front to an object. */
+  ingestQueues: 100,
+  jsonDepth: 512,
+
+  waitMs: 60_000,
+  leaseMs: 12 * HOUR_MS,
+  /** Delays, TTLs, windows and backoffs. */
+  durationMs: 366 * 24 * HOUR_MS,
+
+  waiters: 2000,
+  waiterBytes: 16 * MiB,
+
+  /** The next three bound a queue's index, which lives in memory. Dead messages and unsent notices count. */
+  heldMessages: 250_000,
+  heldIdBytes: 250_000 * 36,
+  lanes: 12_000,
+  /** An object stores 10 GB, and a page of bodies may be half empty. */
+  heldBytes: 4 * 1024 * MiB,
+  /** Remembered ids have their own budget: each costs its bytes, its lane's and `rememberedOverheadBytes`. */
+  rememberedBytes: 100_000 * 200,
+  rememberedOverheadBytes: 100,
+
+  /** Finding the first message past the head walks over it. */
+  head: 10_000,
+  targets: 16,
+  /** Settings share one row with the queue's counters. */
+  settingsBytes: 64 * KiB,
+  /** The platform lets six outgoing connections wait for their headers at once. */
+  deliveryConcurrency: 6,
+} as const;

@@ -1,0 +1,169 @@
+import * as z from "zod";
+import {
+  DROP_REASONS,
+  INGEST_DROP_REASONS,
+  INGEST_REFUSAL_REASONS,
+  LANE_BLOCKS,
+  REFUSAL_REASONS,
+  SEVERITIES,
+  STATES,
+} from "./names.ts";
+import type { LaneSettings, Settings } from "./settings.ts";
+import { laneSettingsSchema, settingsSchema } from "./settings-schema.ts";
+
+const count = z.int().min(0);
+const moment = z.int();
+const cursor = z.string().nullable();
+const counts = z.record(z.enum(STATES), count);
+
+export const statsSchema = z.object({
+  accepted: count,
+  duplicates: count,
+  delivered: count,
+  acked: count,
+  taken: count,
+  retried: count,
+  dead: count,
+  expired: count,
+  evicted: count,
+  removed: count.describe("Removed by id, purged, replaced while dead, or past `deadTtlMs`."),
+  forgotten: count.describe("Remembered ids that were forgotten early."),
+  dropped: z.record(z.enum(DROP_REASONS), count),
+  refused: z.record(z.enum(REFUSAL_REASONS), count),
+  bytesIn: count,
+  dispatched: count,
+  batchesOk: count,
+  batchesFailed: count,
+  bytesOut: count,
+  bytesFailed: count,
+  bytesUnused: count,
+  noticesFailed: count,
+  requests: count.describe("Calls and alarm runs that the object served."),
+  rowsWritten: count,
+  rowsRead: count,
+});
+
+export const targetStatusSchema = z.object({
+  failing: z.boolean(),
+  lastError: z.string().nullable(),
+  lastErrorAt: moment.nullable(),
+  nextTryAt: moment.nullable(),
+  notices: count.describe("Expiry notices that it has yet to get."),
+});
+
+const figures = {
+  name: z.string(),
+  closed: z.boolean(),
+  paused: z.boolean(),
+  full: z.boolean(),
+  failing: z.boolean().describe("A batch has failed and is not yet settled."),
+  length: count,
+  bytes: count,
+  counts,
+  oldestAgeMs: count.nullable(),
+  stats: statsSchema,
+};
+
+export const summarySchema = z.object({ ...figures, asOfAt: moment });
+export const viewSchema = z.object({
+  ...figures,
+  settings: settingsSchema,
+  empty: z.boolean(),
+  lanes: count,
+  remembered: count,
+  waiting: z.object({ senders: count, receivers: count }),
+  burst: z.object({ softQuota: count, credit: z.number() }).nullable(),
+  targets: z.record(z.string(), targetStatusSchema),
+});
+
+export const laneViewSchema = z.object({
+  name: z.string(),
+  settings: laneSettingsSchema.describe("In force: its own over the queue's `laneDefaults`."),
+  ownSettings: laneSettingsSchema,
+  declared: z.boolean(),
+  length: count,
+  bytes: count,
+  counts,
+  allowance: count.nullable().describe("Null without flow control."),
+  blockedBy: z.enum(LANE_BLOCKS).nullable().describe("What keeps its next ready message from going out."),
+  closed: z.boolean(),
+  drained: z.boolean(),
+});
+
+export const messageSchema = z.object({
+  id: z.string(),
+  lane: z.string(),
+  state: z.enum(STATES),
+  body: z.unknown().optional(),
+  bodyBase64: z.string().optional(),
+  headers: z.record(z.string(), z.string()),
+  severity: z.enum(SEVERITIES),
+  bytes: count,
+  attempts: count,
+  sentAt: moment,
+  readyAt: moment,
+  expiresAt: moment.nullable(),
+  onExpire: z.string().nullable(),
+  receipt: z.string().optional(),
+  leaseEndsAt: moment.optional(),
+  error: z.string().optional(),
+});
+
+export const sendResultSchema = z.object({
+  id: z.string().nullable().describe("Null only for an ingested item that reached no queue."),
+  lane: z.string().nullable(),
+  status: z.enum(["accepted", "duplicate", "dropped", "refused"]),
+  reason: z.enum([...DROP_REASONS, ...REFUSAL_REASONS, ...INGEST_DROP_REASONS, ...INGEST_REFUSAL_REASONS]).optional(),
+  message: z.string().optional().describe("The cause and the remedy, for a refused message or an invalid item."),
+  evicted: count.optional(),
+  placed: z.enum(["head", "overflow"]).optional(),
+});
+export const sendListReplySchema = z.object({
+  accepted: count,
+  duplicates: count,
+  dropped: count,
+  refused: count,
+  results: z.array(sendResultSchema),
+});
+export const sendReplySchema = z.union([sendResultSchema, sendListReplySchema]);
+
+const settleResults = z.array(z.enum(["ok", "stale"]));
+export const settleReplySchema = z.object({ results: settleResults });
+export const receiveReplySchema = z.object({
+  messages: z.array(messageSchema),
+  drainedLanes: z.array(z.string()),
+  drained: z.boolean(),
+  cancelled: z.literal(true).optional(),
+  ackResults: settleResults.optional(),
+});
+
+export const messagePageSchema = z.object({ messages: z.array(messageSchema), cursor });
+export const lanePageSchema = z.object({ lanes: z.array(laneViewSchema), cursor });
+export const queuePageSchema = z.object({ queues: z.array(summarySchema), cursor });
+export const removedSchema = z.object({ removed: count });
+export const expiredSchema = z.object({ expired: count });
+export const redrivenSchema = z.object({ redriven: count });
+export const flushedSchema = z.object({ flushed: count.describe("The ready messages that will be pushed now.") });
+export const repairedSchema = z.object({
+  quarantined: count.describe("Unreadable rows that were set aside."),
+  lost: count.describe("Messages known to have gone with them."),
+});
+export const dispatchersSchema = z.object({ dispatchers: z.array(z.object({ name: z.string() })) });
+export const tokenReplySchema = z.object({ token: z.string(), expiresAt: moment });
+export const totalsSchema = z.object({
+  queues: count,
+  totals: statsSchema,
+  ingest: z.object({ dropped: z.record(z.enum(INGEST_DROP_REASONS), count) }),
+});
+
+export type Stats = z.output<typeof statsSchema>;
+export type Summary = z.output<typeof summarySchema>;
+export type TargetStatus = z.output<typeof targetStatusSchema>;
+export type View = Omit<z.output<typeof viewSchema>, "settings"> & { settings: Settings };
+export type LaneView = Omit<z.output<typeof laneViewSchema>, "settings"> & { settings: LaneSettings };
+export type Message = z.output<typeof messageSchema>;
+export type SendResult = z.output<typeof sendResultSchema>;
+export type SendListReply = z.output<typeof sendListReplySchema>;
+export type SettleResult = z.output<typeof settleResults>[number];
+export type ReceiveReply = z.output<typeof receiveReplySchema>;
+export type Totals = z.output<typeof totalsSchema>;

@@ -1,0 +1,111 @@
+import { LIMITS } from "./limits.ts";
+import type { OVERFLOWS, Severity } from "./names.ts";
+import type { GivenLaneSettings, GivenSettings } from "./settings-schema.ts";
+
+export interface LaneSettings {
+  priority: number;
+  weight: number;
+  capacity: number | null;
+  capacityBytes: number | null;
+  flowControl: boolean;
+  concurrency: number | null;
+  ordered: boolean;
+  rate: { limit: number; perMs: number } | null;
+}
+
+export interface Target {
+  dispatcher: string;
+  /** Absent from a view unless an admin reads it. */
+  config?: Record<string, unknown> | null;
+}
+
+export interface Delivery {
+  target: string;
+  batchSize: number;
+  batchBytes: number;
+  intervalMs: number | false;
+  idleMs: number | false;
+  concurrency: number;
+}
+
+export interface Retry {
+  maxAttempts: number;
+  backoffMs: number;
+  maxBackoffMs: number;
+}
+
+/** A queue's settings with every default filled in. */
+export interface Settings {
+  capacity: number | null;
+  overflow: (typeof OVERFLOWS)[number];
+  head: number;
+  burst: NonNullable<GivenSettings["burst"]> | null;
+  maxMessageBytes: number;
+  ttlMs: number | null;
+  onExpire: string | null;
+  dedupeWindowMs: number;
+  contentIds: boolean;
+  leaseMs: number;
+  retry: Retry;
+  deadTtlMs: number | null;
+  unit: "messages" | "bytes";
+  quantum: number;
+  laneDefaults: GivenLaneSettings;
+  severities: Severity[] | null;
+  discard: boolean;
+  targets: Record<string, Target>;
+  delivery: Delivery | null;
+}
+
+export const DEFAULT_BATCH = { batchSize: 64, batchBytes: 2_500_000 } as const;
+
+export function resolveSettings(given: GivenSettings): Settings {
+  const { retry, delivery } = given;
+  return {
+    capacity: given.capacity ?? null,
+    overflow: given.overflow ?? "reject",
+    head: given.head ?? 0,
+    burst: given.burst ?? null,
+    maxMessageBytes: given.maxMessageBytes ?? LIMITS.messageBytes,
+    ttlMs: given.ttlMs || null,
+    onExpire: given.onExpire ?? null,
+    dedupeWindowMs: given.dedupeWindowMs || 0,
+    contentIds: given.contentIds ?? false,
+    leaseMs: given.leaseMs ?? 30_000,
+    retry: {
+      maxAttempts: retry?.maxAttempts ?? 10,
+      backoffMs: retry?.backoffMs ?? 1000,
+      maxBackoffMs: retry?.maxBackoffMs ?? 300_000,
+    },
+    deadTtlMs: given.deadTtlMs === false ? null : (given.deadTtlMs ?? null),
+    unit: given.unit ?? "messages",
+    quantum: given.quantum ?? (given.unit === "bytes" ? 16_384 : 1),
+    laneDefaults: given.laneDefaults ?? {},
+    severities: given.severities ?? null,
+    discard: given.discard ?? false,
+    targets: given.targets ?? {},
+    delivery: delivery
+      ? {
+          target: delivery.target,
+          batchSize: delivery.batchSize ?? DEFAULT_BATCH.batchSize,
+          batchBytes: delivery.batchBytes ?? DEFAULT_BATCH.batchBytes,
+          intervalMs: delivery.intervalMs ?? 1000,
+          idleMs: delivery.idleMs ?? false,
+          concurrency: delivery.concurrency ?? 1,
+        }
+      : null,
+  };
+}
+
+export function resolveLaneSettings(defaults: GivenLaneSettings, own: GivenLaneSettings = {}): LaneSettings {
+  return {
+    priority: own.priority ?? defaults.priority ?? 50,
+    weight: own.weight ?? defaults.weight ?? 1,
+    capacity: own.capacity ?? defaults.capacity ?? null,
+    capacityBytes: own.capacityBytes ?? defaults.capacityBytes ?? null,
+    flowControl: own.flowControl ?? defaults.flowControl ?? false,
+    concurrency: own.concurrency ?? defaults.concurrency ?? null,
+    ordered: own.ordered ?? defaults.ordered ?? false,
+    rate: own.rate ?? defaults.rate ?? null,
+  };
+}
