@@ -1,0 +1,21 @@
+export type { End, Permission, Severity, State } from "../protocol/names.ts";
+export type {
+  LaneView,
+  SendListReply,
+  SendResult,
+  SettleResult,
+  Stats,
+  Summary,
+  TargetStatus,
+  Totals,
+  View,
+} from "../protocol/replies.ts";
+export type { LaneSettings, Settings } from "../protocol/settings.ts";
+export type { GivenLaneSettings, GivenSettings } from "../protocol/settings-schema.ts";
+export { JsonText } from "./body.ts";
+export { hasCode, MillraceError, type MillraceErrorCode } from "./errors.ts";
+export type { Lane } from "./lane.ts";
+export { Millrace } from "./millrace.ts";
+export type { Queue } from "./queue.ts";
+export type { RetryOptions } from "./retry.ts";
+export type * from "./types.ts";

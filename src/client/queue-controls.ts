@@ -1,0 +1,107 @@
+import type { State } from "../protocol/names.ts";
+import type { LaneView, View } from "../protocol/replies.ts";
+import type { GivenSettings } from "../protocol/settings-schema.ts";
+import { CREATE_ONLY, type Endpoint } from "./endpoint.ts";
+import { Lane } from "./lane.ts";
+import { everyItem } from "./pages.ts";
+import type { Abortable, InLane, Name, Page, PageOptions, Patch } from "./types.ts";
+
+/** The calls on a queue that carry no message. */
+export class QueueControls {
+  readonly name: string;
+  readonly #endpoint: Endpoint;
+
+  constructor(endpoint: Endpoint) {
+    this.#endpoint = endpoint;
+    this.name = endpoint.queue;
+  }
+
+  /** Throws `queue_exists` if it is there. */
+  create(settings: GivenSettings = {}): Promise<View> {
+    return this.#endpoint.json("putQueue", settings, CREATE_ONLY);
+  }
+
+  /** Creates it, or replaces its settings and keeps its messages. */
+  put(settings: GivenSettings = {}): Promise<View> {
+    return this.#endpoint.json("putQueue", settings);
+  }
+
+  /** Changes the settings that are named. `null` restores a default. */
+  patch(changes: Patch<GivenSettings>): Promise<View> {
+    return this.#endpoint.json("patchQueue", changes);
+  }
+
+  view({ signal }: Abortable = {}): Promise<View> {
+    return this.#endpoint.json("getQueue", undefined, { signal });
+  }
+
+  /** Removes it and all that it stores. */
+  async delete(): Promise<void> {
+    await this.#endpoint.text("deleteQueue");
+  }
+
+  /** Stops receiving and push delivery. Sends go on. */
+  pause(): Promise<View> {
+    return this.#endpoint.json("pause");
+  }
+
+  resume(): Promise<View> {
+    return this.#endpoint.json("resume");
+  }
+
+  /** Refuses sends. What it holds still drains. */
+  close(): Promise<View> {
+    return this.#endpoint.json("close");
+  }
+
+  reopen(): Promise<View> {
+    return this.#endpoint.json("reopen");
+  }
+
+  /** Closes it and discards everything. */
+  shutdown(): Promise<{ removed: number }> {
+    return this.#endpoint.json("shutdown");
+  }
+
+  purge(filter: InLane & { state?: State | "remembered" } = {}): Promise<{ removed: number }> {
+    return this.#endpoint.json("purge", filter);
+  }
+
+  /** Expires what is due now. */
+  prune(): Promise<{ expired: number }> {
+    return this.#endpoint.json("prune");
+  }
+
+  /** Makes dead messages ready again, as many as there is room for. */
+  redrive(filter: InLane & { ids?: readonly Name[] } = {}): Promise<{ redriven: number }> {
+    return this.#endpoint.json("redrive", filter);
+  }
+
+  /** Pushes all that is ready, without waiting for full batches. */
+  flush(): Promise<{ flushed: number }> {
+    return this.#endpoint.json("flush");
+  }
+
+  /** Sets unreadable pages aside, so that the rest can be served. */
+  repair(): Promise<{ quarantined: number; lost: number }> {
+    return this.#endpoint.json("repair");
+  }
+
+  /** Ends the waiting call that has this `waitId`. Throws `wait_not_found` if none has. */
+  async cancelWait(waitId: Name): Promise<void> {
+    await this.#endpoint.text("cancelWait", { subject: waitId });
+  }
+
+  lane(name: Name): Lane {
+    return new Lane(this.#endpoint, name);
+  }
+
+  listLanes({ signal, ...query }: PageOptions = {}): Promise<Page<"lanes", LaneView>> {
+    return this.#endpoint.json("listLanes", undefined, { query, signal });
+  }
+
+  /** Every lane, fetched a page at a time. */
+  lanes(options: PageOptions = {}): AsyncGenerator<LaneView, void> {
+    return everyItem("lanes", options, (page) => this.listLanes(page));
+  }
+}
