@@ -1,0 +1,19 @@
+import { concatBytes } from "@noble/hashes/utils.js";
+
+/** The key in a Standard Webhooks secret, whose prefix is optional. Null if it is not base64. */
+export function secretKey(secret: string): Uint8Array | null {
+  try {
+    const key = atob(secret.trim().replace(/^whsec_/, ""));
+    return key === "" ? null : Uint8Array.from(key, (byte) => byte.charCodeAt(0));
+  } catch {
+    return null;
+  }
+}
+
+/** The value of `webhook-signature`. It covers the body's bytes, so a binary body verifies too. */
+export async function sign(key: Uint8Array, id: string, timestamp: string, body: Uint8Array): Promise<string> {
+  const hmacKey = await crypto.subtle.importKey("raw", key, { name: "HMAC", hash: "SHA-256" }, false, ["sign"]);
+  const signed = concatBytes(new TextEncoder().encode(`${id}.${timestamp}.`), body);
+  const signature = new Uint8Array(await crypto.subtle.sign("HMAC", hmacKey, signed));
+  return `v1,${btoa(String.fromCharCode(...signature))}`;
+}
