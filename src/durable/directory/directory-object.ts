@@ -1,0 +1,87 @@
+import { DurableObject } from "cloudflare:workers";
+import { INGEST_DROP_REASONS } from "../../protocol/names.ts";
+import type { Summary, Totals } from "../../protocol/replies.ts";
+import { emptyStats, zeroes } from "../../protocol/results.ts";
+import { dispatcherNames } from "../dispatch/registry.ts";
+import type { Env } from "../env.ts";
+import { addCounts } from "./counts.ts";
+import { renderMetrics } from "./metrics.ts";
+import { DirectoryStore, type Drops } from "./store.ts";
+
+export { directoryOf } from "./address.ts";
+
+/** Shorter than the idle time after which an object loses its memory. */
+const SAVE_DROPS_MS = 5000;
+
+/**
+ * The list of queues, with the summary that each last reported. It never calls a queue, so reading it wakes none.
+ * `patterns` are a token's `queues`. Large replies leave as text, which spares the front's CPU time.
+ */
+export class DirectoryObject extends DurableObject<Env> {
+  readonly #store: DirectoryStore;
+  readonly #drops: Drops;
+  #dropsSaved = true;
+
+  constructor(ctx: DurableObjectState, env: Env) {
+    super(ctx, env);
+    this.#store = new DirectoryStore(ctx.storage);
+    this.#drops = this.#store.drops();
+  }
+
+  report(summary: Summary): void {
+    this.#store.put(summary);
+  }
+
+  remove(name: string): void {
+    this.#store.remove(name);
+  }
+
+  /** Best effort: they are saved a few seconds later, as one row. */
+  countDrops(drops: Partial<Drops>): void {
+    addCounts(this.#drops, drops);
+    if (!this.#dropsSaved) return;
+    this.#dropsSaved = false;
+    setTimeout(() => {
+      this.#dropsSaved = true;
+      this.#store.putDrops(this.#drops);
+    }, SAVE_DROPS_MS);
+  }
+
+  /** A page of summaries by name, as a JSON array; and its last name, if more follow. */
+  list(patterns: string[], prefix: string, after: string, limit: number): { json: string; last: string | null } {
+    const found = this.#summaries(patterns, { prefix, after, limit: limit + 1 });
+    const last = found.length > limit ? (found[limit - 1]?.name ?? null) : null;
+    return { json: JSON.stringify(found.slice(0, limit)), last };
+  }
+
+  totals(patterns: string[]): Totals {
+    const summaries = this.#summaries(patterns);
+    const totals = emptyStats();
+    for (const { stats } of summaries) addCounts(totals, stats);
+    const dropped = this.#dropsFor(patterns) ?? zeroes(INGEST_DROP_REASONS);
+    return { queues: summaries.length, totals, ingest: { dropped } };
+  }
+
+  metrics(patterns: string[]): string {
+    return renderMetrics(this.#summaries(patterns), this.#dropsFor(patterns));
+  }
+
+  dispatchers(): string[] {
+    return dispatcherNames();
+  }
+
+  /** A queue that does not change does not report, but its oldest message grows older all the same. */
+  #summaries(...filter: Parameters<DirectoryStore["summaries"]>): Summary[] {
+    const now = Date.now();
+    const summaries = this.#store.summaries(...filter);
+    for (const summary of summaries) {
+      if (summary.oldestAgeMs !== null) summary.oldestAgeMs += Math.max(0, now - summary.asOfAt);
+    }
+    return summaries;
+  }
+
+  /** Ingest's drops belong to no one queue, so only a token that covers them all sees them. */
+  #dropsFor(patterns: string[]): Drops | null {
+    return patterns.includes("*") ? this.#drops : null;
+  }
+}
