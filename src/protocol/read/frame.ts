@@ -1,0 +1,54 @@
+import type { CallName } from "../call.ts";
+import { ApiError, invalid } from "../errors.ts";
+import type { Input } from "../inputs.ts";
+import { toInput } from "./input.ts";
+import { detached, type Fields, JsonReader, type Read } from "./json-reader.ts";
+import { ANY_DEPTH, OPEN_OBJECT, QUOTE } from "./json-scanner.ts";
+import { REQUEST_READERS } from "./request.ts";
+
+/** A socket's frame, `{ref, op, ...fields}`. */
+export interface Frame {
+  /** Its JSON text, to be echoed; `null` if there is none. */
+  ref: string;
+  op: unknown;
+  /** Checks the other fields as the body of `op`. */
+  input<Name extends CallName>(op: Name): Input<Name>;
+}
+
+const readRef: Read<string> = (json) => detached(json.verbatim());
+const FRAME_READERS = new Map<string, Read>([...REQUEST_READERS, ["ref", readRef]]);
+
+/** Throws only if `text` is no JSON object. Other faults wait for `input`, so that their answer can carry the `ref`. */
+export function readFrame(text: string): Frame {
+  const json = new JsonReader(text);
+  if (json.peek() !== OPEN_OBJECT) {
+    json.whole(() => json.skipValue());
+    throw invalid(undefined, 'A frame must be a JSON object, as in {"ref": 1, "op": "receive"}.');
+  }
+  try {
+    const { ref = "null", op, ...fields } = json.whole(() => json.fields(FRAME_READERS)) as Fields;
+    return { ref: ref as string, op, input: (name) => toInput(name, fields) as Input<typeof name> };
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    return refusedFrame(text, error);
+  }
+}
+
+function refusedFrame(text: string, error: ApiError): Frame {
+  const frame: Frame = {
+    ref: "null",
+    op: undefined,
+    input: () => {
+      throw error;
+    },
+  };
+  const json = new JsonReader(text);
+  json.peek();
+  json.eachField((key) => {
+    if (key === "ref") frame.ref = readRef(json);
+    else if (key === "op" && json.peek() === QUOTE) frame.op = json.value();
+    else json.skipValue(ANY_DEPTH);
+  });
+  json.expectEnd();
+  return frame;
+}

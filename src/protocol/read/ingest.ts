@@ -1,0 +1,111 @@
+import * as z from "zod";
+import { ApiError } from "../errors.ts";
+import type { BadItem } from "../inputs.ts";
+import { LIMITS } from "../limits.ts";
+import { QUEUE_NAME, QUEUE_NAME_RULE } from "../names.ts";
+import { ingestQuerySchema } from "../requests.ts";
+import { type Fields, JsonReader, type Read, tooMany } from "./json-reader.ts";
+import { ANY_DEPTH, OPEN_OBJECT, QUOTE } from "./json-scanner.ts";
+import { readQuery } from "./query.ts";
+import { expectFields, type Source } from "./request.ts";
+import { decodeText, formatOf, linesOf } from "./text.ts";
+import { validate } from "./validate.ts";
+import { quote } from "./wording.ts";
+
+/** An item on its way to its queue, which checks the rest of it. */
+export interface RoutedItem {
+  queue: string;
+  /** Its JSON, as sent. */
+  text: string;
+}
+
+type Item = RoutedItem | BadItem;
+
+const listSchema = z.strictObject({ items: z.array(z.unknown()) });
+const ITEM_FIELDS = new Set(["queue", "body", "bodyBase64"]);
+
+/** Splits an ingest call into its items. For the front, so it looks at nothing but their `queue`. */
+export function readIngest({ bytes, contentType, query }: Source): { dryRun: boolean; items: Item[] } {
+  const dryRun = readDryRun(query);
+  const text = decodeText(bytes, contentType);
+  const form = formOf(text, formatOf(contentType) === "jsonLines");
+  if (form === "list") return { dryRun, items: readItems(text, routeItem) };
+  return { dryRun, items: form === "item" ? [new JsonReader(text).whole(routeItem)] : routeLines(text) };
+}
+
+export function readDryRun(query: string | undefined): boolean {
+  return Boolean(query && readQuery(ingestQuerySchema, query).dryRun);
+}
+
+/** Reads `{"items": [...]}`. */
+export function readItems<Entry>(text: string, read: Read<Entry>): Entry[] {
+  const json = new JsonReader(text);
+  const readers = new Map<string, Read>([["items", () => json.list(read)]]);
+  const fields: Fields = json.atEnd() ? {} : expectFields(json.whole(() => json.fields(readers)));
+  return Object.keys(fields).length === 0 ? [] : (validate(listSchema, fields).items as Entry[]);
+}
+
+/**
+ * Tells the forms apart by the first value, since plain curl declares neither. What is in neither form is read as a
+ * list, so that its sender gets an error, and not a 200 that dropped everything.
+ */
+function formOf(text: string, saysLines: boolean): "list" | "item" | "lines" {
+  const json = new JsonReader(text);
+  const keys: string[] = [];
+  try {
+    if (json.peek() !== OPEN_OBJECT) json.skipValue(ANY_DEPTH);
+    else {
+      json.eachField((key) => {
+        if (key === "items" || ITEM_FIELDS.has(key)) keys.push(key);
+        if (keys[0] === "items") throw LIST_FOUND;
+        json.skipValue(ANY_DEPTH);
+      });
+    }
+  } catch (error) {
+    if (error === LIST_FOUND) return "list";
+    if (saysLines || hasItemLine(text)) return "lines";
+    return keys.length > 0 ? "item" : "list";
+  }
+  if (!json.atEnd()) return "lines";
+  return keys.length > 0 || saysLines || text.trim() === "null" ? "item" : "list";
+}
+
+/** Ends the look at the first value early, so that a list is scanned only once. */
+const LIST_FOUND = Symbol("list");
+
+/** After a broken first line. An indented item belongs to a broken document, and is no line of its own. */
+function hasItemLine(text: string): boolean {
+  return !/^\s*\[/.test(text) && /[\r\n]\{/.test(text);
+}
+
+/** A broken line is an invalid item: a log with one torn line loses that line alone. */
+function routeLines(text: string): Item[] {
+  const items: Item[] = [];
+  for (const line of linesOf(text)) {
+    if (items.length === LIMITS.listLength) throw tooMany(undefined, "lines");
+    try {
+      items.push(new JsonReader(line.text, line.number).whole(routeItem));
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      items.push({ dropped: "invalid", message: error.message });
+    }
+  }
+  return items;
+}
+
+function routeItem(json: JsonReader): Item {
+  if (json.peek() !== OPEN_OBJECT) {
+    if (json.verbatim(ANY_DEPTH) === "null") return { dropped: "nil" };
+    return { dropped: "invalid", message: 'An item must be an object, as in {"queue": "logs", "body": "hello"}.' };
+  }
+  const start = json.at;
+  let queue: string | undefined;
+  json.eachField((key) => {
+    if (key === "queue" && json.peek() === QUOTE) queue = json.value() as string;
+    else json.skipValue(ANY_DEPTH);
+  });
+  if (queue === undefined)
+    return { dropped: "invalid", message: 'The item needs "queue": its queue\'s name, a string.' };
+  if (QUEUE_NAME.test(queue)) return { queue, text: json.text.slice(start, json.at) };
+  return { dropped: "invalid", message: `queue must be ${QUEUE_NAME_RULE}, but is ${quote(queue)}.` };
+}
