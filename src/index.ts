@@ -1,0 +1,9 @@
+import { app } from "./worker/app.ts";
+
+export { DirectoryObject } from "./durable/directory/directory-object.ts";
+export type { Env } from "./durable/env.ts";
+export { QueueObject } from "./durable/queue-object.ts";
+/** The Hono app. To serve it below a prefix of your own: `yours.route("/queue", app)`. */
+export { app };
+
+export default { fetch: app.fetch };

@@ -1,0 +1,29 @@
+import { Hono } from "hono";
+import { answer, toResponse } from "../protocol/answer.ts";
+import type { QueueOperationName } from "../protocol/operations.ts";
+import { FRONT_OPERATIONS, type FrontOperationName, QUEUE_OPERATIONS, QUEUE_PATH } from "../protocol/operations.ts";
+import type { FrontEnv } from "./context.ts";
+import { frontHandler } from "./front-calls.ts";
+import { serveOpenApi } from "./openapi/serve.ts";
+import { queueHandler } from "./queue-calls.ts";
+import { addRoutes, notFound, type Route } from "./router.ts";
+
+const routes: Route[] = [
+  { method: "GET", path: "/health", handler: () => toResponse(answer({ ok: true })) },
+  { method: "GET", path: "/openapi.json", handler: serveOpenApi },
+  ...Object.entries(FRONT_OPERATIONS).map(([name, { method, path }]) => ({
+    method,
+    path,
+    handler: frontHandler(name as FrontOperationName),
+  })),
+  ...Object.entries(QUEUE_OPERATIONS).map(([name, { method, path }]) => ({
+    method,
+    path: QUEUE_PATH + path,
+    handler: queueHandler(name as QueueOperationName),
+  })),
+];
+
+export const app: Hono<FrontEnv> = new Hono();
+
+addRoutes(app, routes);
+app.notFound(notFound);

@@ -1,0 +1,50 @@
+import { hmac } from "@noble/hashes/hmac.js";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { decodeBase64Url, encodeBase64Url } from "hono/utils/encode";
+import type { Grant } from "../../protocol/grant.ts";
+import { issuerOf } from "../../protocol/issuer.ts";
+
+/** A scoped token is `mr1.<claims>.<signature>`, in base64url: the claims as JSON, signed with a root token. */
+const PREFIX = "mr1.";
+
+export type Claims = Pick<Grant, "queues" | "allow" | "lane"> & { expiresAt: number };
+
+const encoder = new TextEncoder();
+
+export function signToken(claims: Claims, rootToken: string): string {
+  const signed = PREFIX + toBase64Url(encoder.encode(JSON.stringify(claims)));
+  return `${signed}.${signature(signed, rootToken)}`;
+}
+
+/** What `token` may do if it is `rootToken` or was made from it, expired or not. */
+export function grantOf(token: string, rootToken: string): Grant | null {
+  const issuer = issuerOf(rootToken);
+  if (isSame(token, rootToken)) {
+    return { root: true, queues: ["*"], allow: ["admin"], lane: null, expiresAt: null, issuer };
+  }
+  if (!token.startsWith(PREFIX)) return null;
+  const dot = token.lastIndexOf(".");
+  const signed = token.slice(0, dot);
+  if (!isSame(token.slice(dot + 1), signature(signed, rootToken))) return null;
+  const claims: Claims = JSON.parse(fromBase64Url(signed.slice(PREFIX.length)));
+  return { ...claims, root: false, issuer };
+}
+
+export function fromBase64Url(text: string): string {
+  return new TextDecoder().decode(decodeBase64Url(text));
+}
+
+function toBase64Url(bytes: Uint8Array): string {
+  return encodeBase64Url(bytes.slice().buffer).replaceAll("=", "");
+}
+
+function signature(signed: string, rootToken: string): string {
+  return toBase64Url(hmac(sha256, encoder.encode(rootToken), encoder.encode(signed)));
+}
+
+/** The comparison takes the same time wherever the two differ, and also when their lengths do. */
+function isSame(given: string, secret: string): boolean {
+  const [left, right] = [encoder.encode(given), encoder.encode(secret)];
+  const sameLength = left.length === right.length;
+  return crypto.subtle.timingSafeEqual(left, sameLength ? right : left) && sameLength;
+}
