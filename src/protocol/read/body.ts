@@ -6,17 +6,18 @@ import { quote } from "./wording.ts";
 
 const ENCODER = new TextEncoder();
 const LONE_SURROGATE = /(\p{Cs})/u;
+/** Before padding, only the digits whose unused bits are 0. */
+const STANDARD_BASE64 = /^[A-Za-z0-9+/]*(?:[AQgw]==|[AEIMQUYcgkosw048]=)?$/;
 const NOT_BASE64 = /[^A-Za-z0-9+/]/;
 /** Each becomes an argument of one call. */
 const BLOCK_BYTES = 8192;
 
 /** Reads the value at hand as a body. Its `json` is a slice of the request: whoever keeps it long should copy it. */
 export function readBody(scanner: JsonScanner): Body {
-  const { extraBytes, escapes } = scanner;
+  const { extraBytes, escapeBytes } = scanner;
   const json = scanner.verbatim();
   const jsonBytes = json.length + scanner.extraBytes - extraBytes;
-  let bytes = jsonBytes;
-  if (json.charCodeAt(0) === QUOTE) bytes = scanner.escapes === escapes ? jsonBytes - 2 : utf8Length(JSON.parse(json));
+  const bytes = json.charCodeAt(0) === QUOTE ? jsonBytes - 2 - (scanner.escapeBytes - escapeBytes) : jsonBytes;
   return { json, binary: false, bytes, jsonBytes };
 }
 
@@ -35,11 +36,13 @@ export function binaryBody(bytes: Uint8Array): Body {
 
 /** Takes either alphabet, with or without padding, and wrapped into lines as the `base64` command writes it. */
 export function base64Body(given: string, field: string | undefined): Body {
+  const bytes = standardBytes(given);
+  if (bytes !== undefined) return encodedBody(given, bytes);
   const refuse = (cause: string): never => {
     throw invalid(field, `${field} is not base64: ${cause}. Encode the bytes again, or send text as body.`);
   };
   const padded = given.replace(/[ \t\r\n]+/g, "");
-  const padding = padded.endsWith("==") ? 2 : Number(padded.endsWith("="));
+  const padding = paddingOf(padded);
   const digits = padded
     .slice(0, padded.length - padding)
     .replaceAll("-", "+")
@@ -51,6 +54,16 @@ export function base64Body(given: string, field: string | undefined): Body {
   // The last group is encoded afresh, so that equal bytes always have equal text.
   const whole = digits.length - rest;
   return encodedBody(digits.slice(0, whole) + btoa(atob(digits.slice(whole))), Math.floor((digits.length * 3) / 4));
+}
+
+/** How many bytes `text` holds, if it is already as `btoa` would write it. */
+function standardBytes(text: string): number | undefined {
+  if (text.length % 4 !== 0 || !STANDARD_BASE64.test(text)) return undefined;
+  return (text.length / 4) * 3 - paddingOf(text);
+}
+
+function paddingOf(text: string): number {
+  return text.endsWith("==") ? 2 : Number(text.endsWith("="));
 }
 
 function encodedBody(base64: string, bytes: number): Body {

@@ -2,7 +2,7 @@ import type * as z from "zod";
 import { type ApiError, invalid } from "../errors.ts";
 import { isFields, Numeral } from "./json-reader.ts";
 import { describeOutline, knownFields, type Outline, outlineOf, takes } from "./outline.ts";
-import { fieldOf, nearest, quote } from "./wording.ts";
+import { describeDuration, fieldOf, nearest, quote } from "./wording.ts";
 
 type Issue = z.core.$ZodIssue;
 
@@ -24,7 +24,7 @@ export function explain(schema: z.ZodType, value: unknown, issues: Issue[], base
     return invalid(field, `The name of ${subject} ${ruleOf(issue.issues[0] ?? issue)}. Rename it.`);
   }
   const given = issue.path.reduce(childOf, value);
-  const found = describeValue(given, CONFIDENTIAL.test(String(issue.path.findLast(isText))) || isHeader(issue));
+  const found = describeValue(given, isConfidential(issue.path));
   if (issue.code === "custom" || issue.code === "invalid_format") {
     if (!issue.message.startsWith("must ")) return invalid(field, `${subject}: ${issue.message}`);
     return invalid(field, `${subject} ${issue.message}, but is ${found}.`);
@@ -45,8 +45,8 @@ export function unknownName(kind: string, name: string, known: string[], field: 
   return invalid(field, `Unknown ${kind} ${quote(name)}${within}. ${advice}`);
 }
 
-export function describeValue(value: unknown, isConfidential = false): string {
-  if (typeof value === "string") return isConfidential && value !== "" ? "a string" : `the string ${quote(value)}`;
+export function describeValue(value: unknown, hideText = false): string {
+  if (typeof value === "string") return hideText && value !== "" ? "a string" : `the string ${quote(value)}`;
   if (value instanceof Numeral) return `the number ${value.text.slice(0, 40)}`;
   if (Array.isArray(value)) return value.length === 0 ? "an empty list" : `a list of ${value.length}`;
   return typeof value === "object" && value !== null ? "an object" : String(value);
@@ -65,7 +65,7 @@ function mostTelling(issues: Issue[]): Issue {
 }
 
 function remedy(field: string, given: unknown, outline: Outline): string {
-  if (takes(outline, "array")) return Array.isArray(given) ? "" : "Put it between [ and ].";
+  if (takes(outline, "array")) return Array.isArray(given) || given === null ? "" : "Put it between [ and ].";
   if (typeof given === "string") {
     const words = outline.flatMap((node) => node.enum ?? []).filter(isText);
     if (words.length > 0) return `Did you mean "${nearest(given, words)}"?`;
@@ -74,6 +74,10 @@ function remedy(field: string, given: unknown, outline: Outline): string {
     if (isNumber || isBoolean || (given === "null" && takes(outline, "null"))) return "Remove the quotes.";
   } else if (outline.some((node) => node.type === "string" && node.enum === undefined) && isScalar(given)) {
     return "Put it in double quotes.";
+  }
+  const most = outline.find((node) => node.type === "integer")?.maximum;
+  if (field.endsWith("Ms") && typeof given === "number" && most !== undefined && given > most) {
+    return `The limit is ${describeDuration(most)}.`;
   }
   if (field.endsWith("Ms") && !Number.isInteger(given)) return "Durations are whole milliseconds: 5 s is 5000.";
   return takes(outline, "null") ? "Correct it, or leave it out for the default." : "";
@@ -88,8 +92,8 @@ function childOf(parent: unknown, step: PropertyKey): unknown {
   return hasChild ? Reflect.get(parent, step) : undefined;
 }
 
-function isHeader({ path }: Issue): boolean {
-  return path.at(-2) === "headers";
+function isConfidential(path: PropertyKey[]): boolean {
+  return CONFIDENTIAL.test(path.findLast(isText) ?? "") || path.at(-2) === "headers";
 }
 
 function isText(value: unknown): value is string {

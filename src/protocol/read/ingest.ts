@@ -22,7 +22,7 @@ export interface RoutedItem {
 type Item = RoutedItem | BadItem;
 
 const listSchema = z.strictObject({ items: z.array(z.unknown()) });
-const ITEM_FIELDS = new Set(["queue", "body", "bodyBase64"]);
+const LIST_START = /^\s*\{\s*"items"\s*:/;
 
 /** Splits an ingest call into its items. For the front, so it looks at nothing but their `queue`. */
 export function readIngest({ bytes, contentType, query }: Source): { dryRun: boolean; items: Item[] } {
@@ -30,7 +30,7 @@ export function readIngest({ bytes, contentType, query }: Source): { dryRun: boo
   const text = decodeText(bytes, contentType);
   const form = formOf(text, formatOf(contentType) === "jsonLines");
   if (form === "list") return { dryRun, items: readItems(text, routeItem) };
-  return { dryRun, items: form === "item" ? [new JsonReader(text).whole(routeItem)] : routeLines(text) };
+  return { dryRun, items: form === "lines" ? routeLines(text) : routeValues(text) };
 }
 
 export function readDryRun(query: string | undefined): boolean {
@@ -49,29 +49,31 @@ export function readItems<Entry>(text: string, read: Read<Entry>): Entry[] {
  * Tells the forms apart by the first value, since plain curl declares neither. What is in neither form is read as a
  * list, so that its sender gets an error, and not a 200 that dropped everything.
  */
-function formOf(text: string, saysLines: boolean): "list" | "item" | "lines" {
+function formOf(text: string, saysLines: boolean): "list" | "lines" | "values" {
+  if (LIST_START.test(text)) return "list";
   const json = new JsonReader(text);
-  const keys: string[] = [];
+  const has = { items: false, queue: false, body: false };
+  const first = json.peek();
+  const start = json.at;
   try {
-    if (json.peek() !== OPEN_OBJECT) json.skipValue(ANY_DEPTH);
+    if (first !== OPEN_OBJECT) json.skipValue(ANY_DEPTH);
     else {
       json.eachField((key) => {
-        if (key === "items" || ITEM_FIELDS.has(key)) keys.push(key);
-        if (keys[0] === "items") throw LIST_FOUND;
+        if (key === "items" || key === "queue") has[key] = true;
+        has.body ||= key === "body" || key === "bodyBase64";
         json.skipValue(ANY_DEPTH);
       });
     }
   } catch (error) {
-    if (error === LIST_FOUND) return "list";
-    if (saysLines || hasItemLine(text)) return "lines";
-    return keys.length > 0 ? "item" : "list";
+    if (!(error instanceof ApiError)) throw error;
+    if (has.items && !has.body) return "list";
+    return saysLines || hasItemLine(text) ? "lines" : "list";
   }
-  if (!json.atEnd()) return "lines";
-  return keys.length > 0 || saysLines || text.trim() === "null" ? "item" : "list";
+  const value = text.slice(start, json.at);
+  const isItem = has.body || (has.queue && !has.items) || value === "null";
+  if (/[\r\n]/.test(value)) return isItem ? "values" : "list";
+  return isItem || saysLines || !json.atEnd() ? "lines" : "list";
 }
-
-/** Ends the look at the first value early, so that a list is scanned only once. */
-const LIST_FOUND = Symbol("list");
 
 /** After a broken first line. An indented item belongs to a broken document, and is no line of its own. */
 function hasItemLine(text: string): boolean {
@@ -89,6 +91,17 @@ function routeLines(text: string): Item[] {
       if (!(error instanceof ApiError)) throw error;
       items.push({ dropped: "invalid", message: error.message });
     }
+  }
+  return items;
+}
+
+/** Indented items, one after another, as `jq` prints them. A slip fails the call, as no line end bounds it. */
+function routeValues(text: string): Item[] {
+  const json = new JsonReader(text);
+  const items: Item[] = [];
+  while (!json.atEnd()) {
+    if (items.length === LIMITS.listLength) throw tooMany(undefined, "items");
+    items.push(routeItem(json));
   }
   return items;
 }

@@ -77,9 +77,9 @@ export class JsonReader extends JsonScanner {
   }
 
   #string(): string {
-    const { at: start, escapes } = this;
+    const { at: start, escapeBytes } = this;
     this.skipString();
-    const isCopied = this.at - start - 2 < SHORTEST_SHARED_SLICE && this.escapes === escapes;
+    const isCopied = this.at - start - 2 < SHORTEST_SHARED_SLICE && this.escapeBytes === escapeBytes;
     return isCopied ? this.text.slice(start + 1, this.at - 1) : JSON.parse(this.text.slice(start, this.at));
   }
 

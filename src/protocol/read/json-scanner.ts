@@ -20,7 +20,13 @@ const END = -1;
 /** For passing a value whose depth is judged later, or not at all. */
 export const ANY_DEPTH = Number.POSITIVE_INFINITY;
 
-const ESCAPE = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
+/** ASCII that needs no escape. */
+const PLAIN_RUN = /[ !#-[\]-\x7f]*/y;
+/** A regular expression passes text faster than a loop, but takes longer to start. */
+const LONG_RUN = 20;
+const SHORT_ESCAPES = '"\\/bfnrt';
+/** A surrogate pair, or else one code unit. */
+const UNIT_ESCAPE = /\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}|\\u[0-9a-fA-F]{4}/y;
 const WORDS = ["true", "false", "null"];
 
 /** The closing brackets that `skipValue` awaits. Shared, since no scan starts inside another. */
@@ -36,8 +42,8 @@ export class JsonScanner {
   at = 0;
   /** How many more bytes than characters the strings passed so far have in UTF-8. */
   extraBytes = 0;
-  /** The number of escapes passed so far. */
-  escapes = 0;
+  /** How many more bytes the escapes passed so far have than the UTF-8 that they stand for. */
+  escapeBytes = 0;
   /** The way to the value at hand, for errors. */
   readonly path: (string | number)[] = [];
   readonly #firstLine: number;
@@ -114,13 +120,16 @@ export class JsonScanner {
   skipString(): void {
     const { text } = this;
     let at = this.at + 1;
+    let runStart = at;
     while (at < text.length) {
       const code = text.charCodeAt(at);
       if (code === QUOTE) {
         this.at = at + 1;
         return;
       }
-      at = code >= 0x20 && code < 0x80 && code !== BACKSLASH ? at + 1 : this.#skipSpecial(code, at);
+      if (code === BACKSLASH) runStart = at = this.#skipEscape(at);
+      else if (code < 0x20 || code >= 0x80) runStart = at = this.#skipWide(code, at);
+      else if (++at - runStart >= LONG_RUN) at = endOf(PLAIN_RUN, text, at);
     }
     throw this.slip("stringEnd", at);
   }
@@ -186,20 +195,38 @@ export class JsonScanner {
     return at;
   }
 
-  /** Passes an escape or a character beyond ASCII, and returns the place after it. */
-  #skipSpecial(code: number, at: number): number {
-    if (code === BACKSLASH) {
-      ESCAPE.lastIndex = at;
-      if (!ESCAPE.test(this.text)) throw this.slip("escape", at);
-      this.escapes++;
-      return ESCAPE.lastIndex;
+  #skipEscape(at: number): number {
+    const letter = this.text[at + 1] ?? "u";
+    if (letter === '"' || SHORT_ESCAPES.includes(letter)) {
+      this.escapeBytes++;
+      return at + 2;
     }
+    const end = endOf(UNIT_ESCAPE, this.text, at);
+    if (end < 0) throw this.slip("escape", at);
+    const unit = Number.parseInt(this.text.slice(at + 2, at + 6), 16);
+    this.escapeBytes += end - at === 6 ? 6 - unitBytes(unit) : 12 - 4;
+    return end;
+  }
+
+  /** Passes a character beyond ASCII, and refuses a control character. */
+  #skipWide(code: number, at: number): number {
     const isSurrogate = (code & 0xf800) === 0xd800;
     const isPair = isSurrogate && code < 0xdc00 && (this.#codeAt(at + 1) & 0xfc00) === 0xdc00;
     if (code < 0x20 || (isSurrogate && !isPair)) throw this.slip("stringEnd", at);
-    this.extraBytes += code < 0x800 ? 1 : 2;
+    this.extraBytes += unitBytes(code) - 1;
     return isPair ? at + 2 : at + 1;
   }
+}
+
+/** Where the sticky `pattern` ends if it starts at `from`; -1 if it does not match. */
+function endOf(pattern: RegExp, text: string, from: number): number {
+  pattern.lastIndex = from;
+  return pattern.test(text) ? pattern.lastIndex : -1;
+}
+
+function unitBytes(unit: number): number {
+  if (unit < 0x80) return 1;
+  return unit < 0x800 ? 2 : 3;
 }
 
 function isDigit(code: number): boolean {

@@ -1,4 +1,4 @@
-import { invalid } from "../errors.ts";
+import { ApiError, invalid } from "../errors.ts";
 import type { Body, SendInput } from "../inputs.ts";
 import { LIMITS } from "../limits.ts";
 import { sendRawSchema } from "../requests.ts";
@@ -28,7 +28,7 @@ export function readRaw(source: Source): SendInput {
 
 function wholeBody({ bytes, contentType }: Source): Body {
   const format = formatOf(contentType);
-  if (format === "text") return textBody(decodeText(bytes, contentType));
+  if (format === "text") return textBody(escapable(decodeText(bytes, contentType)));
   if (format !== "json") return binaryBody(bytes);
   const json = new JsonReader(decodeText(bytes, contentType));
   if (json.atEnd()) {
@@ -42,9 +42,23 @@ function lineBodies({ bytes, contentType }: Source): Body[] {
   const format = formatOf(contentType);
   const isJson = format === "json" || format === "jsonLines";
   const bodies: Body[] = [];
-  for (const { text, number } of linesOf(decodeText(bytes, contentType))) {
+  for (const { text, number } of linesOf(escapable(decodeText(bytes, contentType)))) {
     if (bodies.length === LIMITS.listLength) throw tooMany(undefined, "lines");
     bodies.push(isJson ? new JsonReader(text, number).whole(readBody) : textBody(text));
   }
   return bodies;
+}
+
+/** A control character takes six in JSON, so a request that is full of them would fill the isolate once escaped. */
+function escapable(text: string): string {
+  const most = LIMITS.requestBytes / 8;
+  if (text.length <= most) return text;
+  let count = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 0x20 && code !== 0x09 && code !== 0x0a && code !== 0x0d) count++;
+  }
+  if (count <= most) return text;
+  const cause = `The text has ${count} control characters, and the limit is ${most}.`;
+  throw new ApiError("too_large", `${cause} Send it in parts, as application/octet-stream.`);
 }

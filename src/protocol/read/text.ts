@@ -55,9 +55,7 @@ function declaredEncoding(bytes: Uint8Array, contentType: string): string | unde
 
 /** UTF-16 gives itself away by the zero half of its first two characters, as in any JSON, or of a line feed. */
 function unmarkedUtf16(bytes: Uint8Array): string | undefined {
-  if (bytes.length < 4) return undefined;
-  const zero = bytes.indexOf(0);
-  if (zero < 0 || zero >= SNIFF_BYTES) return undefined;
+  if (bytes.length < 4 || bytes.lastIndexOf(0, SNIFF_BYTES - 1) < 0) return undefined;
   const view = new DataView(bytes.buffer, bytes.byteOffset, Math.min(bytes.length, SNIFF_BYTES));
   for (const littleEndian of [true, false]) {
     const units = Array.from({ length: view.byteLength >> 1 }, (_, index) => view.getUint16(2 * index, littleEndian));

@@ -28,6 +28,16 @@ export function anyOf(choices: readonly string[]): string {
   return choices.length < 2 ? choices.join("") : `${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}`;
 }
 
+export function describeDuration(ms: number): string {
+  const units = [
+    ["days", 86_400_000],
+    ["hours", 3_600_000],
+    ["seconds", 1000],
+  ] as const;
+  const [name, size] = units.find(([, size]) => ms > size && ms % size === 0) ?? ["ms", 1];
+  return `${ms / size} ${name}`;
+}
+
 /** The known word that `given` was most likely meant to be. */
 export function nearest(given: string, known: readonly string[]): string | undefined {
   const word = fold(given.slice(0, QUOTED_CHARS));
