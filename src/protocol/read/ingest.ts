@@ -41,7 +41,12 @@ export function readDryRun(query: string | undefined): boolean {
 export function readItems<Entry>(text: string, read: Read<Entry>): Entry[] {
   const json = new JsonReader(text);
   const readers = new Map<string, Read>([["items", () => json.list(read)]]);
-  const fields: Fields = json.atEnd() ? {} : expectFields(json.whole(() => json.fields(readers)));
+  const fields: Fields = json.atEnd()
+    ? {}
+    : expectFields(
+        json.whole(() => json.fields(readers)),
+        "items",
+      );
   return Object.keys(fields).length === 0 ? [] : (validate(listSchema, fields).items as Entry[]);
 }
 
@@ -75,9 +80,9 @@ function formOf(text: string, saysLines: boolean): "list" | "lines" | "values" {
   return isItem || saysLines || !json.atEnd() ? "lines" : "list";
 }
 
-/** After a broken first line. An indented item belongs to a broken document, and is no line of its own. */
+/** After a broken first line. An item that is indented, or in an array, belongs to a broken document. */
 function hasItemLine(text: string): boolean {
-  return !/^\s*\[/.test(text) && /[\r\n]\{/.test(text);
+  return !/^\s*\[\s*[{[]/.test(text) && /[\r\n]\{/.test(text);
 }
 
 /** A broken line is an invalid item: a log with one torn line loses that line alone. */

@@ -32,13 +32,13 @@ function remedy(text: string, at: number, rest: string, wanted: Wanted): string 
   if (rest === "") return "Check for a missing quote or bracket, or for text that was cut short.";
   if (wanted === "escape") return "Write a backslash itself as \\\\.";
   if (wanted === "stringEnd") return "Close the string, or write that character as an escape such as \\n or \\t.";
+  if (text.startsWith("--")) return "This looks like a form. With curl, use -d and not -F.";
   if (wanted === "digit") return "Write numbers as in 12, -0.5 or 1e3.";
 
   const previous = text.slice(0, at).trimEnd().at(-1);
   if (previous === undefined && /^(%7B|%5B|[\w.[\]%-]+=)/i.test(rest)) {
     return `This looks like form encoding. Send JSON, as in: curl -d '{"body": "hello"}'`;
   }
-  if (previous === undefined && /^--\S/.test(rest)) return "This looks like a form. With curl, use -d and not -F.";
   if (previous === undefined && rest[0] === "@") return "To send a file with curl, use --data-binary @file.";
   if (previous === undefined && /^'[{[]/.test(rest)) {
     return 'The shell passed its single quotes on. In cmd.exe, use double quotes outside and \\" inside.';

@@ -47,13 +47,19 @@ export const REQUEST_READERS: ReadonlyMap<string, Read> = new Map<string, Read>(
 export function readFields({ bytes, contentType }: Source): Fields {
   if (bytes.length === 0) return {};
   const json = new JsonReader(decodeText(bytes, contentType));
-  return json.atEnd() ? {} : expectFields(json.whole(() => json.fields(REQUEST_READERS)));
+  return json.atEnd()
+    ? {}
+    : expectFields(
+        json.whole(() => json.fields(REQUEST_READERS)),
+        "messages",
+      );
 }
 
-export function expectFields(value: unknown): Fields {
+/** `listField` is the example for a caller who sent a bare array. */
+export function expectFields(value: unknown, listField: string): Fields {
   if (isFields(value)) return value;
   let remedy = "Put its fields between { and }.";
-  if (Array.isArray(value)) remedy = 'Name the list, as in {"messages": [...]} or {"receipts": [...]}.';
+  if (Array.isArray(value)) remedy = `Give the list its name, as in {"${listField}": [...]}.`;
   if (typeof value === "string" && value.startsWith("{")) remedy = "It was encoded as JSON twice: encode it once.";
   throw invalid(undefined, `The request must be a JSON object, but is ${describeValue(value, true)}. ${remedy}`);
 }
