@@ -1,6 +1,9 @@
 import { app } from "./worker/app.ts";
 
 export { DirectoryObject } from "./durable/directory/directory-object.ts";
+export type { Dispatcher, DispatchResult, PushedBatch, PushedMessage } from "./durable/dispatch/dispatcher.ts";
+export { postBatch } from "./durable/dispatch/http/http.ts";
+export { registerDispatcher } from "./durable/dispatch/registry.ts";
 export type { Env } from "./durable/env.ts";
 export { QueueObject } from "./durable/queue-object.ts";
 /** The Hono app. To serve it below a prefix of your own: `yours.route("/queue", app)`. */
