@@ -5,10 +5,16 @@ import { type JsonScanner, QUOTE } from "./json-scanner.ts";
 import { quote } from "./wording.ts";
 
 const ENCODER = new TextEncoder();
+const DECODER = new TextDecoder();
 const LONE_SURROGATE = /(\p{Cs})/u;
 /** Before padding, only the digits whose unused bits are 0. */
 const STANDARD_BASE64 = /^[A-Za-z0-9+/]*(?:[AQgw]==|[AEIMQUYcgkosw048]=)?$/;
-const NOT_BASE64 = /[^A-Za-z0-9+/]/;
+const NOT_BASE64 = /[^A-Za-z0-9+/]/u;
+/** "-" stands for "+", and "_" for "/". */
+const URL_SAFE_DIGITS = new Map([
+  [0x2d, 0x2b],
+  [0x5f, 0x2f],
+]);
 /** Each becomes an argument of one call. */
 const BLOCK_BYTES = 8192;
 
@@ -41,12 +47,9 @@ export function base64Body(given: string, field: string | undefined): Body {
   const refuse = (cause: string): never => {
     throw invalid(field, `${field} is not base64: ${cause}. Encode the bytes again, or send text as body.`);
   };
-  const padded = given.replace(/[ \t\r\n]+/g, "");
+  const padded = toStandardAlphabet(given);
   const padding = paddingOf(padded);
-  const digits = padded
-    .slice(0, padded.length - padding)
-    .replaceAll("-", "+")
-    .replaceAll("_", "/");
+  const digits = padded.slice(0, padded.length - padding);
   const stray = NOT_BASE64.exec(digits)?.[0];
   if (stray !== undefined) refuse(`it has ${quote(stray)} at offset ${given.indexOf(stray)}`);
   const rest = digits.length % 4;
@@ -54,6 +57,18 @@ export function base64Body(given: string, field: string | undefined): Body {
   // The last group is encoded afresh, so that equal bytes always have equal text.
   const whole = digits.length - rest;
   return encodedBody(digits.slice(0, whole) + btoa(atob(digits.slice(whole))), Math.floor((digits.length * 3) / 4));
+}
+
+/** Also drops white space. Done on bytes, as `replace` needs hundreds of megabytes for millions of matches. */
+function toStandardAlphabet(text: string): string {
+  const bytes = ENCODER.encode(text);
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] as number;
+    if (byte === 0x20 || byte === 0x09 || byte === 0x0a || byte === 0x0d) continue;
+    bytes[length++] = URL_SAFE_DIGITS.get(byte) ?? byte;
+  }
+  return DECODER.decode(bytes.subarray(0, length));
 }
 
 /** How many bytes `text` holds, if it is already as `btoa` would write it. */

@@ -19,7 +19,8 @@ const NO_READERS = new Map<string, Read>();
 
 /**
  * Builds values as `JSON.parse` does, but refuses a repeated field and lets its caller read chosen fields in other
- * ways. The strings that it returns share no memory with the text, so they may be kept.
+ * ways. The strings that it returns share no memory with the text, so they may be kept. An array or an object is
+ * refused as soon as it is too long, before a schema can make an issue of each of its entries.
  */
 export class JsonReader extends JsonScanner {
   #values = 0;
@@ -35,7 +36,7 @@ export class JsonReader extends JsonScanner {
     const code = this.peek();
     if (code === QUOTE) return this.#string();
     if (code === OPEN_OBJECT) return this.fields(NO_READERS);
-    if (code === OPEN_ARRAY) return this.list(readValue, MOST_VALUES);
+    if (code === OPEN_ARRAY) return this.list(readValue);
     const start = this.at;
     this.skipScalar();
     return JSON.parse(this.text.slice(start, this.at));
@@ -45,20 +46,22 @@ export class JsonReader extends JsonScanner {
   fields(readers: ReadonlyMap<string, Read>): unknown {
     if (this.peek() !== OPEN_OBJECT) return this.value();
     const fields: Fields = {};
+    let count = 0;
     for (let more = this.#descend(CLOSE_OBJECT); more; more = this.next(CLOSE_OBJECT)) {
-      const key = this.key();
+      if (count++ === LIMITS.listLength) throw tooMany(fieldOf(this.path), "fields");
+      const key = this.#key();
       if (Object.hasOwn(fields, key)) throw this.#repeated(key);
       setField(fields, key, this.#entry(key, readers.get(key) ?? readValue));
     }
     return fields;
   }
 
-  /** An array, which is refused as soon as it passes `maxLength`. Any other value is read as it is. */
-  list(read: Read, maxLength: number = LIMITS.listLength): unknown {
+  /** An array, whose entries `read` reads. Any other value is read as it is. */
+  list(read: Read): unknown {
     if (this.peek() !== OPEN_ARRAY) return this.value();
     const list: unknown[] = [];
     for (let more = this.#descend(CLOSE_ARRAY); more; more = this.next(CLOSE_ARRAY)) {
-      if (list.length === maxLength) throw tooMany(fieldOf(this.path), "entries", maxLength);
+      if (list.length === LIMITS.listLength) throw tooMany(fieldOf(this.path), "entries");
       list.push(this.#entry(list.length, read));
     }
     return list;
@@ -66,10 +69,10 @@ export class JsonReader extends JsonScanner {
 
   /** Walks the object at hand and builds nothing. `visit` must pass each field's value. */
   eachField(visit: (key: string) => void): void {
-    for (let more = this.enter(CLOSE_OBJECT); more; more = this.next(CLOSE_OBJECT)) visit(this.key());
+    for (let more = this.enter(CLOSE_OBJECT); more; more = this.next(CLOSE_OBJECT)) visit(this.#key());
   }
 
-  private key(): string {
+  #key(): string {
     this.expectKey();
     const key = this.#string();
     this.skipColon();
@@ -103,7 +106,7 @@ export class JsonReader extends JsonScanner {
 
 export function tooMany(field: string | undefined, things: string, limit: number = LIMITS.listLength): ApiError {
   const cause = `${field ?? "The request"} has more than ${limit} ${things}, which is the limit for one call.`;
-  return invalid(field, `${cause} Split it into several calls.`);
+  return invalid(field, `${cause} Send fewer at a time.`);
 }
 
 /** A plain assignment to `__proto__` would set the object's prototype. */

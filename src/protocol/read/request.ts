@@ -31,16 +31,12 @@ const MESSAGE_READERS = new Map<string, Read>([
 /** In what it returns, `body` is a `Body`. */
 export const readMessage: Read = (json) => json.fields(MESSAGE_READERS);
 
-const readReceipts: Read = (json) => json.list((entry) => entry.value());
-
 /** A field's name means the same in every request, so one table serves all. Schemas refuse what is out of place. */
 export const REQUEST_READERS: ReadonlyMap<string, Read> = new Map<string, Read>([
   ...MESSAGE_READERS,
   ["waitId", readName],
   ["messages", (json) => json.list(readMessage)],
   ["ids", (json) => json.list(readName)],
-  ["receipts", readReceipts],
-  ["ack", readReceipts],
 ]);
 
 /** The fields of a request's body, not yet checked against a schema. */

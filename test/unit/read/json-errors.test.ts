@@ -75,5 +75,11 @@ describe("nesting", () => {
 });
 
 test("a flood of values is refused before it is built", () => {
-  expect(refused("putQueue", `{"severities":[${"{},".repeat(2e6)}{}]}`).message).toContain("limit");
+  const list = `[${Array(1000).fill("{}")}]`;
+  const fields = Array.from({ length: 1001 }, (_, index) => `"k${index}":0`);
+  expect(refused("putQueue", `{"severities":[${Array(1001).fill(0)}]}`)).toEqual(
+    invalidAt("severities", "1000 entries"),
+  );
+  expect(refused("putQueue", `{"targets":{${fields}}}`)).toEqual(invalidAt("targets", "1000 fields"));
+  expect(refused("putQueue", `{"severities":[${Array(200).fill(list)}]}`).message).toContain("100000 values");
 });

@@ -120,6 +120,12 @@ test("a list holds up to 1,000 messages", () => {
   expect(refused("send", { messages: Array(1001).fill({ body: 0 }) })).toEqual(invalidAt("messages", "1000"));
 });
 
+test("the fullest list that the limits allow is read", () => {
+  const headers = Object.fromEntries(Array.from({ length: LIMITS.headerPairs }, (_, index) => [`h${index}`, ""]));
+  const message = { ...Object.fromEntries(Object.keys(outgoingSchema.shape).map((key) => [key, null])), headers };
+  expect(read("send", { messages: Array(LIMITS.listLength).fill(message) }).drafts).toHaveLength(LIMITS.listLength);
+});
+
 test("a field on the wrong level is refused", () => {
   expect(refused("send", { messages: [], lane: "a" })).toEqual(invalidAt("lane", "in each message"));
   expect(refused("send", { messages: [{ body: 0, waitMs: 1 }] })).toEqual(invalidAt("messages[0].waitMs", "Unknown"));
