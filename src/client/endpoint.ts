@@ -49,6 +49,7 @@ export class Endpoint {
     waiting: Waiting,
     request: {
       repeatable: boolean;
+      attempts?: number;
       parts: (wait: Omit<Waiting, "signal">) => Parts;
       parse?: (text: string) => unknown;
     },
@@ -57,9 +58,10 @@ export class Endpoint {
     const startedAt = Date.now();
     const cancel = (waitId: Name, hangUp: AbortSignal): Promise<string> =>
       http.once(this.route("cancelWait", waitId), { hangUp });
+    const retry = { ...http.options.retry, attempts: request.attempts ?? http.options.retry?.attempts };
     let tries = 0;
     return cancellable(waiting, cancel, (waitId, hangUp) =>
-      retrying(http.options.retry ?? {}, { repeatable: request.repeatable, signal: waiting.signal }, async () => {
+      retrying(retry, { repeatable: request.repeatable, signal: waiting.signal }, async () => {
         const spentMs = tries++ === 0 ? 0 : Date.now() - startedAt;
         const waitMs = waiting.waitMs && waiting.waitMs - Math.min(spentMs, Math.max(waiting.waitMs, 0));
         const parts = { ...request.parts({ waitMs, waitId }), waitMs, hangUp };

@@ -64,6 +64,16 @@ function codeOf(status: number): MillraceErrorCode {
   return status >= 500 ? "outcome_unknown" : "not_found";
 }
 
+/** The call is sound, and may succeed later. */
+export function isTransient(error: unknown): boolean {
+  return hasCode(error, "unreachable", "unavailable", "outcome_unknown", "internal", "too_many_waiters");
+}
+
 export function describe(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  try {
+    return String(error instanceof Error ? error.message : error);
+  } catch {
+    // Anything can be thrown, even an object with no `toString`.
+    return "an error with no text";
+  }
 }

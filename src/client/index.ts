@@ -13,8 +13,12 @@ export type {
 export type { LaneSettings, Settings } from "../protocol/settings.ts";
 export type { GivenLaneSettings, GivenSettings } from "../protocol/settings-schema.ts";
 export { JsonText } from "./body.ts";
+export type { Consumer } from "./consume/consumer.ts";
+export type { IterateOptions } from "./consume/iterate.ts";
+export { type ConsumeOptions, type Handler, NackError } from "./consume/options.ts";
 export { hasCode, MillraceError, type MillraceErrorCode } from "./errors.ts";
 export type { Lane } from "./lane.ts";
+export type { Logger, LoggerOptions } from "./logger.ts";
 export { Millrace } from "./millrace.ts";
 export type { Queue } from "./queue.ts";
 export type { RetryOptions } from "./retry.ts";

@@ -3,6 +3,7 @@ import type { SendListReply, Summary, Totals } from "../protocol/replies.ts";
 import { encodeMessage } from "./body.ts";
 import { Endpoint } from "./endpoint.ts";
 import { Http, type Parts, parseReply } from "./http.ts";
+import { Logger, type LoggerOptions } from "./logger.ts";
 import { everyItem } from "./pages.ts";
 import { Queue, type Shared, share } from "./queue.ts";
 import { FRONT_ROUTES } from "./routes.ts";
@@ -38,6 +39,11 @@ export class Millrace {
   async ingest(items: readonly (IngestItem | null)[], query: { dryRun?: boolean } = {}): Promise<SendListReply> {
     const body = `{"items":[${items.map((item) => (item ? encodeMessage(item) : "null")).join(",")}]}`;
     return this.#call("ingest", { body, query, repeatable: query.dryRun || items.every(hasId) });
+  }
+
+  /** A logger that ingests into `queue`. */
+  logger(queue: string, options: LoggerOptions = {}): Logger {
+    return new Logger(this.#http, queue, options);
   }
 
   /** The counters of all queues, summed. */

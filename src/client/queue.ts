@@ -2,6 +2,10 @@ import type { QueueOperationName } from "../protocol/operations.ts";
 import type { SendListReply, SendResult, SettleResult } from "../protocol/replies.ts";
 import { mergedAcks } from "./acks.ts";
 import { encodeMessage } from "./body.ts";
+import { Consumer } from "./consume/consumer.ts";
+import { type IterateOptions, iterate } from "./consume/iterate.ts";
+import { Link } from "./consume/link.ts";
+import type { ConsumeOptions, Handler } from "./consume/options.ts";
 import { type Decoder, decodeExact, decodeValues } from "./decode.ts";
 import type { Endpoint, QueueParts } from "./endpoint.ts";
 import { hasCode, MillraceError } from "./errors.ts";
@@ -84,6 +88,36 @@ export class Queue<Body = unknown> extends QueueControls {
   /** The leases end `leaseMs` from now; by default, the queue's. */
   extend<Given extends T.Receipt | readonly T.Receipt[]>(given: Given, leaseMs?: number): Promise<T.Settled<Given>> {
     return settle(given, (receipts) => this.#results("extend", { receipts, leaseMs }));
+  }
+
+  /**
+   * Hands each message to `handler`: acks it when that returns, nacks it when that throws, and extends its lease
+   * meanwhile. It rides out outages, and runs until it is stopped or the queue is drained.
+   */
+  consume(handler: Handler<Body>, options: ConsumeOptions<Body> = {}): Consumer<Body> {
+    return new Consumer(new Link(this.#shared.endpoint, this.#decode), handler, options);
+  }
+
+  /**
+   * Yields leased messages until the queue is drained or the signal aborts. Asking for the next one acks the last.
+   * Leaving the loop nacks it, since a `break` cannot be told from a throw: to keep it from coming back, ack it first.
+   */
+  messages(options: IterateOptions<Body> = {}): AsyncGenerator<T.Leased<Body>, void> {
+    return iterate((handler, all) => this.consume(handler, all), options);
+  }
+
+  [Symbol.asyncIterator](): AsyncGenerator<T.Leased<Body>, void> {
+    return this.messages();
+  }
+
+  /** Closes the queue now, and yields what is left as `messages` does. */
+  dispose(options?: IterateOptions<Body>): AsyncGenerator<T.Leased<Body>, void> {
+    const closed = this.close();
+    const rest = this.messages(options);
+    return (async function* () {
+      await closed;
+      yield* rest;
+    })();
   }
 
   /** One page of messages in a state, by default `ready`. It takes nothing. */

@@ -68,7 +68,7 @@ export interface SendRawOptions extends SendOptions {
 
 /** A message sent as bytes has a `Uint8Array` as its body. */
 export type Message<Body = unknown> = Omit<WireMessage, "body" | "bodyBase64"> & { body: Body };
-export type Leased<Body = unknown> = Message<Body> & { receipt: string; leaseEndsAt: number };
+export type Leased<Body = unknown> = Message<Body> & { receipt: string; leaseEndsAt: number; ordered?: true };
 export type Received<Item> = Omit<ReceiveReply, "messages"> & { messages: Item[] };
 /** A receipt, or the message that has it. */
 export type Receipt = string | { receipt: string };

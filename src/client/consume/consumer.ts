@@ -1,0 +1,145 @@
+import { LIMITS } from "../../protocol/limits.ts";
+import { describe, hasCode, isTransient, MillraceError } from "../errors.ts";
+import { backoffMs } from "../retry.ts";
+import { onAbort, sleep } from "../timing.ts";
+import type { Leased } from "../types.ts";
+import { Leases } from "./leases.ts";
+import type { Link } from "./link.ts";
+import { type ConsumeOptions, type Handler, NackError } from "./options.ts";
+import { Runner } from "./runner.ts";
+import { Settler } from "./settler.ts";
+
+/** A running `consume`: one receive at a time, for as many messages as there are free slots. */
+export class Consumer<Body = unknown> {
+  /**
+   * Resolves when it has stopped, or the queue is drained or deleted, and every handler has ended.
+   * Rejects on a failure that waiting cannot mend, such as a bad token.
+   */
+  readonly done: Promise<void>;
+  readonly #link: Link;
+  readonly #options: ConsumeOptions<Body>;
+  readonly #slots: number;
+  readonly #settler: Settler;
+  readonly #leases: Leases<Body>;
+  readonly #runner: Runner<Body>;
+  readonly #stopping = new AbortController();
+  /** Set while the loop waits for a handler to end. */
+  #wake: (() => void) | undefined;
+
+  constructor(link: Link, handler: Handler<Body>, options: ConsumeOptions<Body>) {
+    const concurrency = wholeNumber("concurrency", options.concurrency, 1);
+    this.#slots = concurrency + wholeNumber("prefetch", options.prefetch, 0);
+    this.#link = link;
+    this.#options = options;
+    this.#settler = new Settler(link, (error) => this.#report(error));
+    this.#leases = new Leases(options.leaseMs, (receipts) => this.#settler.extend(receipts, options.leaseMs));
+    this.#runner = new Runner({
+      concurrency,
+      handler,
+      leases: this.#leases,
+      settler: this.#settler,
+      handled: (receipt, last) => this.#ack(receipt, last),
+      failed: (error, message) => error instanceof NackError || this.#report(error, message),
+      freed: () => this.#wake?.(),
+    });
+    this.done = this.#run();
+  }
+
+  /** How it reaches the queue just now. */
+  get transport(): "socket" | "polling" {
+    return this.#link.transport;
+  }
+
+  /** Takes no more, lets running handlers end, and gives back the rest. A handler must not await it. */
+  stop(): Promise<void> {
+    this.#halt();
+    return this.done;
+  }
+
+  #halt(): void {
+    this.#stopping.abort();
+    this.#runner.stop();
+    this.#wake?.();
+  }
+
+  async #run(): Promise<void> {
+    const stopListening = onAbort(this.#options.signal, () => this.#halt());
+    try {
+      await this.#receiveAll();
+    } finally {
+      stopListening();
+      this.#halt();
+      for (const receipt of this.#settler.takeOwed()) this.#settler.ack(receipt);
+      while (this.#runner.load > 0) await this.#handlerEnds();
+      this.#leases.stop();
+      await this.#settler.finish();
+      this.#link.close();
+    }
+  }
+
+  async #receiveAll(): Promise<void> {
+    const { signal } = this.#stopping;
+    let failures = 0;
+    while (!signal.aborted) {
+      const free = this.#slots - this.#runner.load;
+      if (free <= 0) {
+        await this.#handlerEnds();
+        continue;
+      }
+      const ack = this.#settler.takeOwed();
+      try {
+        if (await this.#receive(Math.min(free, LIMITS.listLength), ack)) return;
+        failures = 0;
+      } catch (error) {
+        if (hasCode(error, "queue_not_found") && this.#link.reached) return;
+        this.#settler.owe(ack);
+        if (signal.aborted) return;
+        if (!isTransient(error)) throw error;
+        this.#report(error);
+        await sleep(backoffMs(this.#link.retry, ++failures, error), signal);
+      }
+    }
+  }
+
+  /** Answers whether the queue is drained. */
+  async #receive(max: number, ack: string[]): Promise<boolean> {
+    const { lane, leaseMs, onLaneDrained } = this.#options;
+    const fields = { max, lane, leaseMs, ack: ack.length > 0 ? ack : undefined };
+    const { messages, drained, drainedLanes, lapsed } = await this.#link.receive<Body>(fields, this.#stopping.signal);
+    this.#runner.add(messages);
+    onAbort(lapsed, this.#leases.loseAll);
+    for (const name of drainedLanes) onLaneDrained?.(name);
+    return drained || (lane !== undefined && drainedLanes.includes(String(lane)));
+  }
+
+  /** If a receive is about to leave, the ack rides on it and saves a call. */
+  #ack(receipt: string, freesSlot: boolean): void {
+    const rides = freesSlot && this.#wake && this.#runner.load <= this.#slots && !this.#stopping.signal.aborted;
+    if (rides) this.#settler.owe([receipt]);
+    else this.#settler.ack(receipt);
+  }
+
+  async #handlerEnds(): Promise<void> {
+    await new Promise<void>((resolve) => {
+      this.#wake = resolve;
+    });
+    this.#wake = undefined;
+  }
+
+  #report(error: unknown, message?: Leased<Body>): void {
+    const { onError } = this.#options;
+    const subject = `millrace: consuming "${this.#link.queue}"`;
+    try {
+      if (onError) onError(error, message);
+      else if (message) console.warn(`${subject}: message ${JSON.stringify(message.id)} failed:`, error);
+      else console.warn(`${subject}: ${describe(error)}`);
+    } catch (thrown) {
+      console.warn(`${subject}: onError threw:`, thrown);
+    }
+  }
+}
+
+function wholeNumber(field: string, given: number | undefined, least: number): number {
+  if (given === undefined || (Number.isSafeInteger(given) && given >= least)) return given ?? least;
+  throw new MillraceError("invalid", `${field} must be a whole number, at least ${least}.`, { field });
+}

@@ -1,0 +1,97 @@
+import { LIMITS } from "../../protocol/limits.ts";
+import type { SettleResult } from "../../protocol/replies.ts";
+import type { Leased } from "../types.ts";
+
+const SHORTEST_BEAT_MS = 50;
+/** A lease that is judged by our own clock may be shorter than it looks. */
+const LONGEST_GUESSED_BEAT_MS = 10_000;
+/** For a lease that looks over already, because our clock is ahead. */
+const BLIND_BEAT_MS = 1000;
+
+export class Lease<Body> {
+  readonly message: Leased<Body>;
+  lost = false;
+  #controller: AbortController | undefined;
+
+  constructor(message: Leased<Body>) {
+    this.message = message;
+  }
+
+  /** Made on demand: most handlers never look at it. */
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    if (this.lost) this.lose();
+    return this.#controller.signal;
+  }
+
+  lose(): void {
+    this.lost = true;
+    this.#controller?.abort(new Error("The lease was lost, so the message may be delivered again."));
+  }
+}
+
+/** The leases that a consumer holds. It extends them all together, three times in the span of one. */
+export class Leases<Body> {
+  readonly #held = new Set<Lease<Body>>();
+  readonly #leaseMs: number | undefined;
+  readonly #extend: (receipts: string[]) => Promise<SettleResult[]>;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #beatMs = 0;
+  #beatAt = Number.POSITIVE_INFINITY;
+
+  /** `extend` never rejects: it answers no results if it got none. */
+  constructor(leaseMs: number | undefined, extend: (receipts: string[]) => Promise<SettleResult[]>) {
+    this.#leaseMs = leaseMs;
+    this.#extend = extend;
+  }
+
+  hold(messages: Leased<Body>[]): Lease<Body>[] {
+    const leases = messages.map((message) => new Lease(message));
+    for (const lease of leases) this.#held.add(lease);
+    if (messages[0]) {
+      this.#beatMs = Math.max(SHORTEST_BEAT_MS, this.#leaseMs ? this.#leaseMs / 3 : guessBeatMs(messages[0]));
+      this.#arm();
+    }
+    return leases;
+  }
+
+  release(lease: Lease<Body>): void {
+    this.#held.delete(lease);
+  }
+
+  readonly loseAll = (): void => {
+    for (const lease of this.#held) lease.lose();
+    this.#held.clear();
+  };
+
+  stop(): void {
+    clearTimeout(this.#timer);
+    this.#held.clear();
+  }
+
+  #arm(): void {
+    const at = performance.now() + this.#beatMs;
+    if (at >= this.#beatAt) return;
+    this.#beatAt = at;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#beat(), this.#beatMs);
+  }
+
+  #beat(): void {
+    this.#beatAt = Number.POSITIVE_INFINITY;
+    const leases = [...this.#held];
+    if (leases.length > 0) this.#arm();
+    while (leases.length > 0) void this.#renew(leases.splice(0, LIMITS.listLength));
+  }
+
+  async #renew(leases: Lease<Body>[]): Promise<void> {
+    const results = await this.#extend(leases.map((lease) => lease.message.receipt));
+    for (const [at, lease] of leases.entries()) if (results[at] === "stale" && this.#held.delete(lease)) lease.lose();
+  }
+}
+
+function guessBeatMs({ leaseEndsAt, sentAt }: Leased<unknown>): number {
+  // The lease began after the send, so the server's own clock gives a bound.
+  const leaseMs = leaseEndsAt - Math.max(Date.now(), sentAt);
+  return leaseMs > 0 ? Math.min(leaseMs / 3, LONGEST_GUESSED_BEAT_MS) : BLIND_BEAT_MS;
+}

@@ -1,0 +1,125 @@
+import type { SettleResult } from "../../protocol/replies.ts";
+import type { Decoder } from "../decode.ts";
+import type { Endpoint } from "../endpoint.ts";
+import { parseReply } from "../http.ts";
+import { type RetryOptions, retrying } from "../retry.ts";
+import { onAbort } from "../timing.ts";
+import type { Leased, Name, Received, ReceiveOptions, SocketConstructor } from "../types.ts";
+import { cancellable } from "../waits.ts";
+import { Socket } from "./socket.ts";
+
+/** Short enough for the proxies that cut a call at 30 seconds. */
+const POLL_MS = 25_000;
+/** How long to poll, once the socket has failed where HTTP works. */
+const SOCKET_RETRY_MS = 60_000;
+/** So many sockets in a row that opened, and closed without an answer, count as a failure to open. */
+const MUTE_SOCKETS = 3;
+
+export interface Delivery<Body> extends Received<Leased<Body>> {
+  /** Aborts when these leases lapse together, because their socket closed. */
+  lapsed?: AbortSignal;
+}
+
+/** A consumer's way to its queue: a socket while one can be had, else long polling. */
+export class Link {
+  /** The queue has been seen to exist. */
+  reached = false;
+  readonly #endpoint: Endpoint;
+  readonly #decode: Decoder;
+  readonly #WebSocket: SocketConstructor | false | undefined;
+  #socket: Socket | undefined;
+  #pollUntil = 0;
+  #mute = 0;
+
+  constructor(endpoint: Endpoint, decode: Decoder) {
+    const { options } = endpoint.http;
+    this.#endpoint = endpoint;
+    this.#decode = decode;
+    // The global WebSocket would go around a custom fetch, to a URL that may mean nothing outside of it.
+    this.#WebSocket = options.WebSocket ?? (options.fetch ? false : globalThis.WebSocket);
+  }
+
+  get queue(): string {
+    return this.#endpoint.queue;
+  }
+
+  get retry(): RetryOptions {
+    return this.#endpoint.http.options.retry ?? {};
+  }
+
+  get transport(): "socket" | "polling" {
+    return this.#open ? "socket" : "polling";
+  }
+
+  /** One try at a receive that waits. The signal cancels it. */
+  async receive<Body>(fields: ReceiveOptions, signal: AbortSignal): Promise<Delivery<Body>> {
+    const socket = this.#open ?? (await this.#connect(signal));
+    if (!socket) return this.#poll(fields, signal);
+    const cancel = (waitId: Name, hangUp: AbortSignal): Promise<unknown> =>
+      socket.call("cancel", JSON.stringify({ waitId }), hangUp);
+    const reply = await cancellable({ signal, waitMs: false }, cancel, (waitId, hangUp) =>
+      socket.call<Delivery<Body>>("receive", JSON.stringify({ ...fields, waitMs: false, waitId }), hangUp),
+    );
+    this.#mute = 0;
+    return { ...reply, lapsed: socket.closed };
+  }
+
+  settle(operation: "ack" | "nack" | "extend", body: string): Promise<{ results: SettleResult[] }> {
+    return retrying(this.retry, { repeatable: true }, async () => {
+      if (this.#open) return this.#open.call(operation, body);
+      return parseReply(await this.#endpoint.http.once(this.#endpoint.route(operation), { body }));
+    });
+  }
+
+  close(): void {
+    this.#socket?.close();
+  }
+
+  get #open(): Socket | undefined {
+    return this.#socket?.closed.aborted ? undefined : this.#socket;
+  }
+
+  async #connect(signal: AbortSignal): Promise<Socket | undefined> {
+    if (!this.#WebSocket || Date.now() < this.#pollUntil) return undefined;
+    this.#socket = ++this.#mute > MUTE_SOCKETS ? undefined : await this.#handshake(this.#WebSocket, signal);
+    if (this.#socket) this.reached = true;
+    else {
+      this.#mute = 0;
+      this.#pollUntil = Date.now() + SOCKET_RETRY_MS;
+    }
+    return this.#socket;
+  }
+
+  async #handshake(WebSocket: SocketConstructor, signal: AbortSignal): Promise<Socket | undefined> {
+    try {
+      const socket = new Socket(WebSocket, this.#endpoint, this.#decode);
+      const stopListening = onAbort(signal, () => socket.close());
+      return (await socket.opened.finally(stopListening)) ? socket : undefined;
+    } catch {
+      // A page's content security policy makes the constructor throw.
+      return undefined;
+    }
+  }
+
+  /** A failed handshake does not say why. Over HTTP, a bad token or a missing queue gets its proper error. */
+  async #poll<Body>(fields: ReceiveOptions, signal: AbortSignal): Promise<Delivery<Body>> {
+    try {
+      const reply = await this.#endpoint.waiting<Delivery<Body>>(
+        "receive",
+        { signal, waitMs: POLL_MS },
+        {
+          repeatable: false,
+          attempts: 1,
+          parts: (wait) => ({ body: JSON.stringify({ ...fields, ...wait }) }),
+          parse: this.#decode,
+        },
+      );
+      this.reached = true;
+      return reply;
+    } catch (error) {
+      // So it was the server that was away, and not the socket that is barred.
+      this.#pollUntil = 0;
+      throw error;
+    }
+  }
+}
