@@ -33,6 +33,6 @@ export function withCors(c: FrontContext, response: Response): Response {
 }
 
 function isListed(c: FrontContext, origin: string): boolean {
-  const listed = (c.env.ALLOWED_ORIGINS ?? "").toLowerCase().match(/[^\s,]+/g) ?? [];
+  const listed: string[] = (c.env.ALLOWED_ORIGINS ?? "").toLowerCase().match(/[^\s,]+/g) ?? [];
   return listed.some((each) => each === "*" || each.replace(/\/$/, "") === origin.toLowerCase());
 }

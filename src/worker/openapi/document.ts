@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { QUEUE_NAME, SOCKET_PROTOCOL } from "../../protocol/names.ts";
 import { FRONT_OPERATIONS, type Operation, QUEUE_OPERATIONS, QUEUE_PATH } from "../../protocol/operations.ts";
-import { Components, errorSchema, healthSchema, type JsonSchema } from "./schemas.ts";
+import { Components, errorSchema, healthSchema, type JsonSchema, TO_JSON_SCHEMA } from "./schemas.ts";
 
 type Json = Record<string, unknown>;
 
@@ -116,7 +116,7 @@ function parameters({ method, path, query }: Operation): Json[] {
     required: true,
     schema: name === "queue" ? { type: "string", pattern: QUEUE_NAME.source } : { type: "string", minLength: 1 },
   }));
-  const fields = Object.entries((query && z.toJSONSchema(query, { io: "input" }).properties) ?? {});
+  const fields = Object.entries((query && z.toJSONSchema(query, TO_JSON_SCHEMA).properties) ?? {});
   const inQuery = fields.map(([name, field]) => {
     const { description, ...schema } = field as JsonSchema;
     // An object travels as its JSON text.

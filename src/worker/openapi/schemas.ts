@@ -16,6 +16,9 @@ export const errorSchema = z.object({
 
 export const healthSchema = z.object({ ok: z.literal(true) });
 
+/** `input` for replies too: they transform nothing, and it leaves them open to new fields. */
+export const TO_JSON_SCHEMA = { io: "input", override: simplify } as const;
+
 /** The protocol's schemas as OpenAPI components, named after their exports: `viewSchema` is `View`. */
 export class Components {
   readonly #registry = z.registry<{ id: string }>();
@@ -37,8 +40,7 @@ export class Components {
   }
 
   toJSON(): Record<string, JsonSchema> {
-    // `input` for replies too: they transform nothing, and it leaves them open to new fields.
-    const { schemas } = z.toJSONSchema(this.#registry, { io: "input", uri });
+    const { schemas } = z.toJSONSchema(this.#registry, { ...TO_JSON_SCHEMA, uri });
     return Object.fromEntries(Object.entries(schemas).map(([id, { $schema, $id, ...schema }]) => [id, schema]));
   }
 
@@ -49,4 +51,15 @@ export class Components {
 
 function uri(id: string): string {
   return `#/components/schemas/${id}`;
+}
+
+/** For readers and code generators: an integer's natural bounds are noise, and a record of fixed keys is an object. */
+function simplify({ jsonSchema: schema }: { jsonSchema: JsonSchema }): void {
+  if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum;
+  if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum;
+  const { propertyNames, additionalProperties, required } = schema;
+  if (propertyNames === undefined || required === undefined || additionalProperties === undefined) return;
+  schema.properties = Object.fromEntries(required.map((key) => [key, additionalProperties]));
+  delete schema.propertyNames;
+  delete schema.additionalProperties;
 }
