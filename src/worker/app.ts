@@ -3,6 +3,7 @@ import { answer, toResponse } from "../protocol/answer.ts";
 import type { QueueOperationName } from "../protocol/operations.ts";
 import { FRONT_OPERATIONS, type FrontOperationName, QUEUE_OPERATIONS, QUEUE_PATH } from "../protocol/operations.ts";
 import type { FrontEnv } from "./context.ts";
+import { dashboard } from "./dashboard.ts";
 import { frontHandler } from "./front-calls.ts";
 import { serveOpenApi } from "./openapi/serve.ts";
 import { queueHandler } from "./queue-calls.ts";
@@ -26,4 +27,5 @@ const routes: Route[] = [
 export const app: Hono<FrontEnv> = new Hono();
 
 addRoutes(app, routes);
+app.route("/", dashboard);
 app.notFound(notFound);

@@ -1,0 +1,56 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { useSession } from "../lib/session.ts";
+import { useAction } from "../lib/use-action.ts";
+import type { DialogProps } from "../queue/live.ts";
+import { Button } from "../ui/button.tsx";
+import { Dialog } from "../ui/dialog.tsx";
+import { Form } from "../ui/form.tsx";
+import { Prompt } from "../ui/prompt.tsx";
+import { toast } from "../ui/toast.tsx";
+import type { ExactMessage } from "./body.ts";
+import { MessageDetails } from "./details.tsx";
+import { EditDialog } from "./edit.tsx";
+
+export function MessageDialog({ live, message, onClose }: DialogProps & { message: ExactMessage }): VNode {
+  const { queue, change } = live;
+  const { id, lane, state } = message;
+  const { can } = useSession();
+  const [step, setStep] = useState<"view" | "edit" | "remove">("view");
+  const action = useAction();
+
+  if (step === "edit") return <EditDialog live={live} message={message} onClose={onClose} />;
+  if (step === "remove") {
+    const remove = (): Promise<string> => change(queue.removeMessage(id, { lane })).then(() => `Removed ${id}.`);
+    return (
+      <Prompt title={`Remove ${id}`} verb="Remove" danger submit={remove} onClose={onClose}>
+        <p>It will not be delivered, and cannot be brought back.</p>
+      </Prompt>
+    );
+  }
+
+  const redrive = async (): Promise<void> => {
+    const { redriven } = await change(queue.redrive({ ids: [id], lane }));
+    if (redriven === 0) throw new Error("It was not redriven: there is no room for it, or it is no longer dead.");
+    toast(`Redrove ${id}.`);
+    onClose();
+  };
+  const buttons = (
+    <>
+      {can("removeMessage") && <Button onClick={() => setStep("remove")}>Remove…</Button>}
+      {can("updateMessage") && state !== "leased" && <Button onClick={() => setStep("edit")}>Edit</Button>}
+      {can("redrive") && state === "dead" && (
+        <Button kind="primary" icon="redo" busy={action.busy}>
+          Redrive
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Dialog title={id} wide onClose={onClose}>
+      <Form action={action} submit={redrive} buttons={buttons}>
+        <MessageDetails message={message} />
+      </Form>
+    </Dialog>
+  );
+}

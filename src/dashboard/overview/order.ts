@@ -1,0 +1,32 @@
+import { MARKS } from "../ui/marks.tsx";
+import type { Row } from "./rows.ts";
+
+/** Each sorts the largest first. Ties go by name. */
+const MEASURES = {
+  Queue: () => 0,
+  Status: (row) => MARKS.reduce((urgency, mark) => urgency * 2 + Number(mark.applies(row)), 0),
+  Depth: (row) => row.length,
+  Ready: (row) => row.counts.ready,
+  Delayed: (row) => row.counts.delayed,
+  Leased: (row) => row.counts.leased,
+  Dead: (row) => row.counts.dead,
+  Oldest: (row) => row.oldestAgeMs ?? -1,
+  "In/s": (row) => row.flow?.in ?? 0,
+  "Out/s": (row) => row.flow?.out ?? 0,
+} satisfies Record<string, (row: Row) => number>;
+
+export type Column = keyof typeof MEASURES;
+export const COLUMNS = Object.keys(MEASURES) as Column[];
+
+export interface Order {
+  column: Column;
+  reversed: boolean;
+}
+
+const NAMES = new Intl.Collator("en", { numeric: true });
+
+export function sorted(rows: Row[], { column, reversed }: Order): Row[] {
+  const measure: (row: Row) => number = MEASURES[column];
+  const result = rows.toSorted((a, b) => measure(b) - measure(a) || NAMES.compare(a.name, b.name));
+  return reversed ? result.reverse() : result;
+}

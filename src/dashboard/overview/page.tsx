@@ -1,0 +1,70 @@
+import type { VNode } from "preact";
+import { useRef } from "preact/hooks";
+import type { Summary } from "../../client/index.ts";
+import { LIMITS } from "../../protocol/limits.ts";
+import { count } from "../lib/format.ts";
+import { CREATE_LINK, useTitle } from "../lib/route.ts";
+import { useSession } from "../lib/session.ts";
+import { useLoad } from "../lib/use-load.ts";
+import { Empty } from "../ui/empty.tsx";
+import { Icon } from "../ui/icon.tsx";
+import { Pending, Stale } from "../ui/pending.tsx";
+import { QueueList } from "./list.tsx";
+import { type Row, toRows } from "./rows.ts";
+import { Totals } from "./totals.tsx";
+
+/** A long listing is polled less often: every 8 seconds at 1,000 queues. */
+function pollMs(rows: Row[] = []): number {
+  return 3000 + 5 * rows.length;
+}
+
+export function OverviewPage(): VNode {
+  useTitle("Queues");
+  const { client, can } = useSession();
+  const last = useRef<Row[]>([]);
+  const load = async (): Promise<Row[]> => {
+    const summaries: Summary[] = [];
+    for await (const summary of client.queues({ limit: LIMITS.listLength })) summaries.push(summary);
+    last.current = toRows(summaries, last.current, Date.now());
+    return last.current;
+  };
+  const listing = useLoad({ key: "queues", load, everyMs: pollMs });
+  const rows = listing.data;
+
+  const create = can("putQueue") && (
+    <a class="button primary" href={CREATE_LINK}>
+      <Icon name="plus" />
+      New queue
+    </a>
+  );
+  return (
+    <>
+      <header class="page-head">
+        <div class="row">
+          <h1>Queues</h1>
+          {Boolean(rows?.length) && <span class="tally">{count(rows?.length ?? 0)}</span>}
+        </div>
+        {rows?.length !== 0 && create}
+      </header>
+      {rows && <Stale of={listing} />}
+      {rows && rows.length > 0 ? (
+        <>
+          <Totals rows={rows} />
+          <QueueList rows={rows} />
+        </>
+      ) : (
+        <div class="card">
+          {rows === undefined ? (
+            <Pending of={listing} />
+          ) : (
+            <Empty title="No queues yet" action={create}>
+              {create
+                ? "Start from a pattern, such as a bounded channel, a fair scheduler or a batcher, and send it a test message."
+                : "Queues that this token covers will show here once they are created."}
+            </Empty>
+          )}
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,63 @@
+import type { VNode } from "preact";
+import { STATES } from "../../protocol/names.ts";
+import { bytes, count, duration, NOTHING, rate, sentenceCase } from "../lib/format.ts";
+import { messagesLink } from "../lib/route.ts";
+import { Chart } from "../ui/chart.tsx";
+import { Tile } from "../ui/tile.tsx";
+import { CostCard } from "./cost.tsx";
+import { CountersCard } from "./counters.tsx";
+import { Diagnosis } from "./diagnosis.tsx";
+import { type Sample, withGaps } from "./history.ts";
+import type { LiveProps } from "./live.ts";
+import { RoomCard } from "./room.tsx";
+import { TargetCard } from "./target.tsx";
+
+export function ActivityTab({ live, history }: LiveProps & { history: Sample[] }): VNode {
+  const { view } = live;
+  const { moments, samples } = withGaps(history);
+  const depths = STATES.map((state) => ({
+    label: sentenceCase(state),
+    colour: state,
+    values: samples.map((sample) => sample?.counts[state] ?? null),
+  }));
+  const flows = (["in", "out"] as const).map((way) => ({
+    label: sentenceCase(way),
+    colour: way,
+    values: samples.map((sample) => sample?.flow?.[way] ?? null),
+  }));
+  return (
+    <>
+      <Diagnosis live={live} flow={history.at(-1)?.flow ?? null} />
+      <dl class="card tiles">
+        {STATES.map((state) => (
+          <Tile
+            key={state}
+            name={sentenceCase(state)}
+            state={state}
+            value={count(view.counts[state])}
+            href={messagesLink(view.name, { state, lane: null })}
+          />
+        ))}
+        <Tile name="Oldest" value={duration(view.oldestAgeMs)} />
+        <Tile name="Size" value={bytes(view.bytes)} />
+      </dl>
+      <div class="columns halves">
+        <Chart
+          title="Depth"
+          moments={moments}
+          lines={depths}
+          format={(held) => (held === null ? NOTHING : count(held))}
+        />
+        <Chart title="Messages a second" moments={moments} lines={flows} format={rate} />
+      </div>
+      <div class="columns">
+        <RoomCard view={view} />
+        {Object.entries(view.targets).map(([name, status]) => (
+          <TargetCard key={name} view={view} name={name} status={status} />
+        ))}
+        <CostCard history={history} />
+      </div>
+      <CountersCard view={view} />
+    </>
+  );
+}

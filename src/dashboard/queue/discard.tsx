@@ -1,0 +1,54 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { STATES } from "../../protocol/names.ts";
+import { badField } from "../lib/fault.ts";
+import { count, plural, sentenceCase } from "../lib/format.ts";
+import { go, OVERVIEW_LINK } from "../lib/route.ts";
+import { held } from "../ui/depth.tsx";
+import { Field, type Option } from "../ui/field.tsx";
+import { Prompt } from "../ui/prompt.tsx";
+import type { DialogProps } from "./live.ts";
+
+const PURGEABLE = [...STATES, "remembered"] as const;
+
+export function PurgeDialog({ live: { queue, view, change }, onClose }: DialogProps): VNode {
+  const [chosen, setChosen] = useState("");
+  const [lane, setLane] = useState("");
+  const state = PURGEABLE.find((name) => name === chosen);
+  const size = (whole: number): string => (lane === "" ? ` (${count(whole)})` : "");
+  const options: Option[] = [
+    ["", `All messages${size(held(view.counts))}, and remembered ids`],
+    ...STATES.map((name): Option => [name, `${sentenceCase(name)} messages${size(view.counts[name])}`]),
+    ["remembered", `Remembered ids${size(view.remembered)}`],
+  ];
+  const purge = async (): Promise<string> => {
+    const { removed } = await change(queue.purge({ state, lane: lane || undefined }));
+    return state === "remembered" ? "Forgot the remembered ids." : `Purged ${plural(removed, "message")}.`;
+  };
+  return (
+    <Prompt title={`Purge ${view.name}`} verb="Purge" danger submit={purge} onClose={onClose}>
+      <p>What is purged cannot be brought back. The queue and its settings stay.</p>
+      <Field name="state" label="Discard" options={options} value={chosen} onChange={setChosen} />
+      <Field name="lane" label="Lane" placeholder="Every lane" value={lane} onChange={setLane} />
+    </Prompt>
+  );
+}
+
+export function DeleteDialog({ live: { queue, view }, onClose }: DialogProps): VNode {
+  const [typed, setTyped] = useState("");
+  const remove = async (): Promise<string> => {
+    if (typed.trim() !== view.name) throw badField("name", `Type ${view.name} to delete this queue.`);
+    await queue.delete();
+    go(OVERVIEW_LINK);
+    return `Deleted ${view.name}.`;
+  };
+  return (
+    <Prompt title={`Delete ${view.name}`} verb="Delete" danger submit={remove} onClose={onClose}>
+      <p>
+        This removes the queue, its settings and <b>{plural(held(view.counts), "message")}</b> for good. Senders and
+        receivers will get errors.
+      </p>
+      <Field name="name" label="Type its name to confirm" value={typed} onChange={setTyped} />
+    </Prompt>
+  );
+}

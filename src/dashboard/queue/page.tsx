@@ -1,0 +1,69 @@
+import type { VNode } from "preact";
+import { useMemo, useRef, useState } from "preact/hooks";
+import { hasCode } from "../../client/index.ts";
+import { LanesTab } from "../lanes/tab.tsx";
+import { sentenceCase } from "../lib/format.ts";
+import { type MessageFilter, queueLink, TABS, type Tab, useTitle } from "../lib/route.ts";
+import { useSession } from "../lib/session.ts";
+import { useLoad } from "../lib/use-load.ts";
+import { MessagesTab } from "../messages/tab.tsx";
+import { SettingsTab } from "../settings/tab.tsx";
+import { Marks } from "../ui/marks.tsx";
+import { Stale } from "../ui/pending.tsx";
+import { Actions } from "./actions.tsx";
+import { ActivityTab } from "./activity.tsx";
+import { record, type Sample } from "./history.ts";
+import type { Live } from "./live.ts";
+import { RepairNotice, Unavailable } from "./unavailable.tsx";
+
+const POLL_MS = 2000;
+
+interface Props {
+  queue: string;
+  tab: Tab;
+  filter: MessageFilter;
+}
+
+export function QueuePage({ queue: name, tab, filter }: Props): VNode {
+  useTitle(name);
+  const { client, readsOf } = useSession();
+  const queue = useMemo(() => client.queue(name).exact(), [client, name]);
+  const history = useRef<Sample[]>([]);
+  const [changes, setChanges] = useState(0);
+
+  const load = async (): Promise<Live["view"]> => {
+    const view = await queue.view();
+    history.current = record(history.current, view, Date.now(), readsOf(name));
+    return view;
+  };
+  const loaded = useLoad({ key: name, load, everyMs: () => POLL_MS, version: changes });
+  const view = hasCode(loaded.error, "queue_not_found") ? undefined : loaded.data;
+  if (view === undefined) return <Unavailable queue={queue} loaded={loaded} />;
+
+  const change: Live["change"] = (work) => work.finally(() => setChanges((made) => made + 1));
+  const live = { queue, view, changes, change };
+  return (
+    <>
+      <header class="page-head">
+        <div class="row">
+          <h1>{name}</h1>
+          <Marks queue={view} />
+        </div>
+        <Actions live={live} />
+      </header>
+      <nav class="tabs" aria-label="Queue">
+        {TABS.map((each) => (
+          <a key={each} href={queueLink(name, each)} aria-current={each === tab ? "page" : undefined}>
+            {sentenceCase(each)}
+          </a>
+        ))}
+      </nav>
+      <Stale of={loaded} />
+      <RepairNotice queue={queue} error={loaded.error} onRepaired={loaded.reload} />
+      {tab === "activity" && <ActivityTab live={live} history={history.current} />}
+      {tab === "messages" && <MessagesTab live={live} filter={filter} />}
+      {tab === "lanes" && <LanesTab live={live} />}
+      {tab === "settings" && <SettingsTab live={live} />}
+    </>
+  );
+}

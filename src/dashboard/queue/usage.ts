@@ -1,0 +1,44 @@
+import type { Usage } from "../../protocol/cost.ts";
+import { finished } from "../lib/flow.ts";
+import type { Sample } from "./history.ts";
+
+/** Fewer say more about when the page was opened than about the traffic. */
+const LEAST_MESSAGES = 20;
+
+export interface Measured {
+  usage: Usage;
+  /** Null for the queue's whole life. */
+  overMs: number | null;
+}
+
+/**
+ * What the traffic that the page has watched took, less the page's own reads. With too little of it, what the queue
+ * had taken when the traffic last moved, so that watching an idle queue does not raise its price.
+ */
+export function measure(history: Sample[]): Measured | null {
+  const [first, last] = [history[0], history.at(-1)];
+  if (first === undefined || last === undefined) return null;
+  const watched = between(usageAt(first), usageAt(last));
+  if (watched.messages >= LEAST_MESSAGES) return { usage: watched, overMs: last.at - first.at };
+  const settled = history.find((sample) => usageAt(sample).messages === usageAt(last).messages) ?? last;
+  return { usage: between(NO_USAGE, usageAt(settled)), overMs: null };
+}
+
+const NO_USAGE: Usage = { messages: 0, requests: 0, rowsWritten: 0, rowsRead: 0 };
+
+function usageAt({ stats, ownReads }: Sample): Usage {
+  // Coming in is half of a message's way and leaving is the other, so a backlog that only drains is priced too.
+  const left = finished(stats) + stats.dead + stats.expired + stats.evicted;
+  const { requests, rowsWritten, rowsRead } = stats;
+  return { messages: (stats.accepted + left) / 2, requests: requests - ownReads, rowsWritten, rowsRead };
+}
+
+/** An eviction can take the latest part of `requests` and `rowsRead` with it. */
+function between(from: Usage, to: Usage): Usage {
+  return {
+    messages: to.messages - from.messages,
+    requests: Math.max(0, to.requests - from.requests),
+    rowsWritten: Math.max(0, to.rowsWritten - from.rowsWritten),
+    rowsRead: Math.max(0, to.rowsRead - from.rowsRead),
+  };
+}

@@ -1,0 +1,52 @@
+import { OVERFLOWS, SEVERITIES } from "../../protocol/names.ts";
+import type { Spec } from "./draft.ts";
+import { LANE_FIELDS } from "./lane-specs.ts";
+
+export interface Group {
+  title: string;
+  about: string;
+  specs: Spec[];
+}
+
+/** Every setting but `targets`, whose names are the choices of two others. */
+// biome-ignore format: a table reads best with a row to each field
+export function settingGroups(targets: string[]): Group[] {
+  return [
+    { title: "Room", about: "How much the queue holds, and what a send does when there is no room.", specs: [
+      { path: "capacity", label: "Capacity", kind: "number", empty: "No limit", hint: "Ready, delayed and leased. 0 is a rendezvous." },
+      { path: "overflow", label: "Overflow", kind: OVERFLOWS, empty: "reject", hint: "Refuse or drop the new; evict or clear the old." },
+      { path: "head", label: "Head", kind: "number", empty: "0", hint: "So many at a lane's front are never evicted." },
+      { path: "burst.softQuota", label: "Soft quota", kind: "number", empty: "No burst limit", hint: "Sends past this length spend credit." },
+      { path: "burst.credit", label: "Burst credit", kind: "number", empty: "The soft quota", hint: "Earned back as messages leave." },
+    ] },
+    { title: "Messages", about: "Which messages it takes, and how long it keeps them.", specs: [
+      { path: "maxMessageBytes", label: "Largest message in bytes", kind: "number", empty: "1048576" },
+      { path: "ttlMs", label: "Time to live", kind: "duration", empty: "For ever", hint: "Such as 30s, 5m or 7d." },
+      { path: "onExpire", label: "Target told on expiry", kind: targets, empty: "none" },
+      { path: "dedupeWindowMs", label: "Dedupe window", kind: "duration", empty: "0", hint: "An id stays a duplicate after its message has left." },
+      { path: "contentIds", label: "Ids from content", kind: "switch", empty: "off", hint: "A message with no id gets its body's hash." },
+      { path: "discard", label: "Discard everything", kind: "switch", empty: "off", hint: "For trying a pipeline." },
+      { path: "severities", label: "Severities", kind: "words", empty: "All", hint: `Any of ${SEVERITIES.join(", ")}.` },
+    ] },
+    { title: "Leases and retries", about: "What happens to a message that is not acked.", specs: [
+      { path: "leaseMs", label: "Lease", kind: "duration", empty: "30s" },
+      { path: "retry.maxAttempts", label: "Attempts", kind: "number", empty: "10", hint: "One that fails them all is dead." },
+      { path: "deadTtlMs", label: "Keep dead messages", kind: "duration", empty: "For ever" },
+      { path: "retry.backoffMs", label: "First backoff", kind: "duration", empty: "1s", hint: "It doubles with each attempt." },
+      { path: "retry.maxBackoffMs", label: "Longest backoff", kind: "duration", empty: "5m" },
+    ] },
+    { title: "Lanes", about: "How lanes share the queue. Each has these defaults, except for what it sets itself.", specs: [
+      { path: "unit", label: "Unit", kind: ["messages", "bytes"], empty: "messages", hint: "Changes only while the queue is empty." },
+      { path: "quantum", label: "Quantum", kind: "number", empty: "1 message, or 16384 bytes", hint: "A lane's share of each round." },
+      ...LANE_FIELDS.map((spec) => ({ ...spec, path: `laneDefaults.${spec.path}` })),
+    ] },
+    { title: "Push delivery", about: "Sends batches to a target, with no consumer to run.", specs: [
+      { path: "delivery.target", label: "Push to", kind: targets, empty: "none", hint: "One of the targets." },
+      { path: "delivery.batchSize", label: "Batch size", kind: "number", empty: "64" },
+      { path: "delivery.batchBytes", label: "Batch size in bytes", kind: "number", empty: "2500000" },
+      { path: "delivery.intervalMs", label: "Interval", kind: "duration", empty: "1s", hint: "The longest a message waits, or off." },
+      { path: "delivery.idleMs", label: "Idle time", kind: "duration", empty: "off", hint: "A batch leaves after so long a silence." },
+      { path: "delivery.concurrency", label: "Batches at once", kind: "number", empty: "1" },
+    ] },
+  ];
+}

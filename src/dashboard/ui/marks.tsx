@@ -1,0 +1,41 @@
+import type { VNode } from "preact";
+import type { Summary } from "../../protocol/replies.ts";
+import { Icon, type IconName } from "./icon.tsx";
+import type { Tone } from "./notice.tsx";
+
+type Figures = Omit<Summary, "asOfAt">;
+
+export interface Mark {
+  label: string;
+  tone: Tone;
+  icon: IconName;
+  applies: (queue: Figures) => boolean;
+}
+
+/** The most urgent first. */
+export const MARKS: Mark[] = [
+  { label: "Failing", tone: "bad", icon: "alert", applies: (queue) => queue.failing },
+  { label: "Full", tone: "warn", icon: "full", applies: (queue) => queue.full },
+  { label: "Dead messages", tone: "bad", icon: "stop", applies: (queue) => queue.counts.dead > 0 },
+  { label: "Paused", tone: "warn", icon: "pause", applies: (queue) => queue.paused },
+  { label: "Closed", tone: "plain", icon: "lock", applies: (queue) => queue.closed },
+];
+
+export function Badge({ label, tone, icon }: Omit<Mark, "applies">): VNode {
+  return (
+    <span class={`badge ${tone}`}>
+      <Icon name={icon} />
+      {label}
+    </span>
+  );
+}
+
+export function Marks({ queue }: { queue: Figures }): VNode {
+  return (
+    <span class="marks">
+      {MARKS.filter((mark) => mark.applies(queue)).map((mark) => (
+        <Badge key={mark.label} {...mark} />
+      ))}
+    </span>
+  );
+}
