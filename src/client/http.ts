@@ -104,6 +104,6 @@ export function parseReply<Reply>(text: string, parse: (text: string) => unknown
 function queryString(query: object = {}): string {
   const pairs = Object.entries(query)
     .filter(([, value]) => value !== undefined && value !== null)
-    .map(([key, value]) => [key, typeof value === "object" ? JSON.stringify(value) : String(value)]);
+    .map(([key, value]): [string, string] => [key, typeof value === "object" ? JSON.stringify(value) : String(value)]);
   return pairs.length === 0 ? "" : `?${new URLSearchParams(pairs)}`;
 }

@@ -1,0 +1,32 @@
+/** `npm run build`: the JavaScript and types that the package ships, in dist/. */
+import { execFile } from "node:child_process";
+import { rm } from "node:fs/promises";
+import path from "node:path";
+import { promisify } from "node:util";
+import { build } from "esbuild";
+import { generate } from "./generate.ts";
+
+const ROOT = path.resolve(import.meta.dirname, "..");
+const TSC = path.join(ROOT, "node_modules", "typescript", "bin", "tsc");
+
+/** One file for each entry, at the same place in dist/ as in src/. Dependencies stay imports. */
+export async function buildScripts(...entryPoints: string[]): Promise<void> {
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints,
+    outbase: "src",
+    outdir: "dist",
+    bundle: true,
+    packages: "external",
+    platform: "neutral",
+    target: "es2022",
+    logLevel: "warning",
+  });
+}
+
+if (import.meta.main) {
+  await generate();
+  await rm(path.join(ROOT, "dist"), { recursive: true, force: true });
+  await buildScripts("src/index.ts", "src/client/index.ts", "src/cli/main.ts");
+  await promisify(execFile)(process.execPath, [TSC, "-p", "tsconfig.build.json"], { cwd: ROOT });
+}

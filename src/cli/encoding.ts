@@ -1,0 +1,56 @@
+import { decodeText } from "../protocol/read/text.ts";
+import { Failure, usage } from "./failure.ts";
+
+const SNIFF_BYTES = 512;
+
+export function decoded(bytes: Buffer, encoding: string): string | undefined {
+  try {
+    return decodeText(bytes, `text/plain; charset=${encoding}`);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Too few bytes have come to tell the encoding. */
+export function mayBeMark(head: Buffer): boolean {
+  return head.length < 4 && (head.length < 2 || head.some((byte) => byte === 0 || byte >= 0xef));
+}
+
+/** Lines are cut before they are decoded, so the encoding must be known from the first bytes. */
+export function encodingOf(bytes: Buffer, declared: string | undefined): string {
+  const head = bytes.toString("latin1", 0, SNIFF_BYTES);
+  if (/^(\xff\xfe\0\0|\0\0\xfe\xff)/.test(head)) throw new Failure("The input is UTF-32. Save it as UTF-8.");
+  if (head.startsWith("\xef\xbb\xbf")) return "utf-8";
+  if (head.startsWith("\xff\xfe")) return "utf-16le";
+  if (head.startsWith("\xfe\xff")) return "utf-16be";
+  if (declared !== undefined) return known(declared);
+  if (head.startsWith("\x1f\x8b")) throw new Failure("The input is compressed with gzip. Pipe it through gunzip.");
+  if (/^([^\0]\0){2}/.test(head)) return "utf-16le";
+  if (/^(\0[^\0]){2}/.test(head)) return "utf-16be";
+  if (!head.includes("\0")) return "utf-8";
+  throw new Failure(
+    "The input has zero bytes, so it does not look like text. Name its --encoding, or send it --as bytes.",
+  );
+}
+
+function known(label: string): string {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw usage(`The encoding "${label}" is not known. Use a standard name, such as windows-1252 or shift_jis.`);
+  }
+}
+
+/** A line feed, or a lone CR in text that has shown `enough` of itself and has no line feed. */
+export function lineEndOf(head: Buffer, encoding: string, enough: boolean): Buffer | undefined {
+  const unit = (code: number): Buffer =>
+    Buffer.from({ "utf-16le": [code, 0], "utf-16be": [0, code] }[encoding] ?? [code]);
+  return (enough ? [0x0a, 0x0d] : [0x0a]).map(unit).find((end) => find(head, end) >= 0);
+}
+
+/** In UTF-16 the same two bytes can also be the halves of two characters. */
+export function find(bytes: Buffer, unit: Buffer): number {
+  let at = bytes.indexOf(unit);
+  while (at > 0 && at % unit.length !== 0) at = bytes.indexOf(unit, at + 1);
+  return at;
+}

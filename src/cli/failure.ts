@@ -1,0 +1,47 @@
+import { CommanderError } from "commander";
+import { hasCode, MillraceError } from "../client/index.ts";
+
+export const EXIT = { failed: 1, usage: 2, unreachable: 3, doubtful: 4 } as const;
+
+/** A failure whose message is ready for the user. */
+export class Failure extends Error {
+  readonly exitCode: number;
+
+  constructor(message: string, exitCode: number = EXIT.failed, cause?: unknown) {
+    super(message, { cause });
+    this.exitCode = exitCode;
+  }
+}
+
+export function usage(message: string): Failure {
+  return new Failure(message, EXIT.usage);
+}
+
+/** A fault in one line of the input. */
+export class LineFailure extends Failure {
+  readonly line: number;
+
+  constructor(line: number, message: string, cause?: unknown) {
+    super(`Line ${line}: ${message}`, EXIT.failed, cause);
+    this.line = line;
+  }
+}
+
+export function exitCodeOf(error: unknown): number {
+  if (error instanceof Failure) return error.exitCode;
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.usage;
+  if (error instanceof MillraceError && error.doubtful) return EXIT.doubtful;
+  return hasCode(error, "unreachable", "unavailable", "not_configured") ? EXIT.unreachable : EXIT.failed;
+}
+
+const FILE_FAULTS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+  ENOSPC: "the disk is full",
+};
+
+export function fileFailure(verb: "read" | "write", file: string, error: unknown): Failure {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  return new Failure(`Cannot ${verb} ${file}: ${FILE_FAULTS[code] ?? message}.`);
+}

@@ -1,0 +1,59 @@
+import { encodeMessage } from "../client/body.ts";
+import { describe } from "../client/errors.ts";
+import { type ExactBody, JsonText, type Message, type Outgoing } from "../client/index.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import { isFields, JsonReader, type Read } from "../protocol/read/json-reader.ts";
+import type { Line } from "../protocol/read/text.ts";
+import { Failure, LineFailure } from "./failure.ts";
+
+/** An integer id stands for its digits, however many. */
+const readName: Read = (json) => {
+  const text = json.verbatim();
+  return /^-?\d+$/.test(text) ? text : JSON.parse(text);
+};
+const READERS = new Map<string, Read>([
+  ["body", (json) => new JsonText(json.verbatim())],
+  ["id", readName],
+  ["lane", readName],
+]);
+
+/** Checks `text` as one JSON value, and keeps it as it is. */
+export function exactJson(text: string, firstLine = 1): JsonText {
+  return new JsonText(new JsonReader(text, firstLine).whole((json) => json.verbatim()));
+}
+
+/** A message as one line of an export. */
+export function toRecord(message: Message<ExactBody>): string {
+  const { id, lane, state, body, headers, severity, onExpire, error } = message;
+  const readyAt = state === "delayed" ? message.readyAt : undefined;
+  // A dead message does not expire, and comes back without its TTL.
+  const expiresAt = state === "dead" ? null : message.expiresAt;
+  const fields = { id, lane, state, headers, severity, readyAt, expiresAt, onExpire, error };
+  // A line break between a body's tokens would end the line, so such a body goes inside a string.
+  const content = body instanceof JsonText && /[\r\n]/.test(body.text) ? { bodyJson: body.text } : { body };
+  return encodeMessage({ ...content, ...fields });
+}
+
+/** A line of an export, or a message as `send` takes it. Fields that are not known here are the server's to refuse. */
+export function fromRecord({ text, number }: Line, now: number): Outgoing<ExactBody> {
+  try {
+    const record = new JsonReader(text, number).whole((json) => json.fields(READERS));
+    if (!isFields(record)) throw new Failure('it must be an object, as in {"body": 1}. For bare bodies, use `send`.');
+    const { state: _state, error: _error, readyAt, expiresAt, bodyJson, ...message } = record;
+    if (bodyJson !== undefined) {
+      if (typeof bodyJson !== "string" || "body" in message)
+        throw new Failure("bodyJson must be text, in place of body.");
+      message.body = exactJson(bodyJson);
+    }
+    if (readyAt !== undefined && readyAt !== null) message.delayMs = Math.max(0, msUntil("readyAt", readyAt, now));
+    if (expiresAt !== undefined) message.ttlMs = expiresAt === null ? false : msUntil("expiresAt", expiresAt, now);
+    return message as unknown as Outgoing<ExactBody>;
+  } catch (error) {
+    throw new LineFailure(number, describe(error), error);
+  }
+}
+
+function msUntil(field: string, moment: unknown, now: number): number {
+  if (!Number.isSafeInteger(moment)) throw new Failure(`${field} must be a whole number of epoch milliseconds.`);
+  return Math.min((moment as number) - now, LIMITS.durationMs);
+}

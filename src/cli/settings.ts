@@ -1,0 +1,58 @@
+import { type Fields, isFields, JsonReader, setField } from "../protocol/read/json-reader.ts";
+import { usage } from "./failure.ts";
+import { openInput, readText } from "./input.ts";
+import { list, toMs } from "./values.ts";
+
+export const SETTINGS_HELP = `
+A setting is name=value, with dots for depth; or a JSON object; or @file for a file of JSON:
+
+  capacity=1000 leaseMs=2m retry.maxAttempts=5 severities=error,fatal
+  '{"overflow": "evict"}' @settings.json
+
+The value null restores a default. Put a number in double quotes to make it text.`;
+
+/** The settings that the arguments spell. Later ones win. The server judges the names and values. */
+export async function readSettings(args: string[]): Promise<Fields> {
+  const settings: Fields = {};
+  for (const arg of args) merge(settings, await readArgument(arg));
+  return settings;
+}
+
+async function readArgument(arg: string): Promise<Fields> {
+  if (arg.startsWith("@")) return readObject(await readText(await openInput(arg.slice(1))), arg.slice(1));
+  if (arg.trimStart().startsWith("{")) return readObject(arg, "The argument");
+  const at = arg.indexOf("=");
+  if (at < 1) throw usage(`"${arg}" is not a setting. Give name=value, a JSON object or @file.`);
+  const name = arg.slice(0, at);
+  return name.split(".").reduceRight((inner, key) => ({ [key]: inner }), readValue(name, arg.slice(at + 1))) as Fields;
+}
+
+function readObject(text: string, source: string): Fields {
+  const value = new JsonReader(text).whole((json) => json.value());
+  if (!isFields(value)) throw usage(`${source} must hold a JSON object of settings.`);
+  return value;
+}
+
+function readValue(name: string, text: string): unknown {
+  if (/\.headers\.|\.secret$/.test(name) && text !== "null" && !text.startsWith('"')) return text;
+  try {
+    return JSON.parse(text);
+  } catch {
+    if (name === "severities") return list(text);
+    return (name.endsWith("Ms") ? toMs(text) : undefined) ?? text;
+  }
+}
+
+function merge(into: Fields, from: Fields): void {
+  for (const [key, value] of Object.entries(from)) {
+    const known = Object.hasOwn(into, key) ? into[key] : undefined;
+    if (isFields(known) && isFields(value)) merge(known, value);
+    else setField(into, key, value);
+  }
+}
+
+/** Nested values as dotted names, the way they are typed. */
+export function flatten(value: unknown, name = ""): [string, string][] {
+  if (!isFields(value)) return [[name, typeof value === "string" ? value : JSON.stringify(value)]];
+  return Object.entries(value).flatMap(([key, inner]) => flatten(inner, name === "" ? key : `${name}.${key}`));
+}
