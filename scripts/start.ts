@@ -1,4 +1,5 @@
 /** `npm start`: a local server whose data is kept on disk. */
+import { readFileSync } from "node:fs";
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { Command, InvalidArgumentError } from "commander";
@@ -42,11 +43,20 @@ Create a queue, send a message and take it:
 Ctrl-C stops it.`;
 }
 
-/** npm passes signals on, but cannot pass on its own SIGKILL. */
+/** A signal to npm does not always get here: SIGKILL cannot, and Debian's `sh`, which runs the script, passes none on. */
 function exitWithNpm(): void {
-  const parent = process.ppid;
   if (process.env.npm_lifecycle_event !== "start") return;
-  setInterval(() => process.ppid !== parent && process.exit(1), 250).unref();
+  const atFirst = lineage();
+  setInterval(() => lineage() !== atFirst && process.exit(1), 100).unref();
+}
+
+/** The parent's id, and its own parent's if it is that shell. Either changes when npm ends. */
+function lineage(): string {
+  try {
+    return `${process.ppid} ${/\(sh\) . (\d+)/.exec(readFileSync(`/proc/${process.ppid}/stat`, "utf8"))?.[1]}`;
+  } catch {
+    return String(process.ppid);
+  }
 }
 
 async function start({ port, data }: { port: number; data?: string }): Promise<void> {

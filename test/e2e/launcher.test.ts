@@ -20,9 +20,12 @@ async function serve(options) {
   return server;
 }
 
-/** Runs what `npm start` runs, until it has greeted or ended. */
-async function start(args, env = {}) {
-  const child = spawn(process.execPath, ["scripts/start.ts", ...args], {
+const NPM = ["npm", "start", "--"];
+const NODE = [process.execPath, "scripts/start.ts"];
+
+/** Runs the launcher until it has greeted or ended. */
+async function start(args, env = {}, [command, ...first] = NODE) {
+  const child = spawn(command, [...first, ...args], {
     env: { ...process.env, MILLRACE_TOKEN: "", ...env },
   });
   const closed = once(child, "close");
@@ -42,7 +45,7 @@ async function start(args, env = {}) {
   return { child, closed, output, url: /listening on (\S+)/.exec(output)?.[1] };
 }
 
-const startAnywhere = async (env) => start(["--port", "0", "--data", await folder()], env);
+const startAnywhere = async (...how) => start(["--port", "0", "--data", await folder()], ...how);
 const expectGone = (url) => vi.waitFor(() => expect(fetch(`${url}/health`)).rejects.toThrow(), { timeout: 20_000 });
 
 describe("npm start", () => {
@@ -68,8 +71,12 @@ describe("npm start", () => {
     expect((await createApi({ url, token }).get("/v1/queues/kept")).status).toBe(200);
   });
 
-  test.for(["SIGTERM", "SIGKILL"])("leaves no server behind on %s", async (signal) => {
-    const { child, url } = await startAnywhere();
+  test.for([
+    ["SIGTERM", "npm", NPM],
+    ["SIGKILL", "npm", NPM],
+    ["SIGKILL", "the launcher", NODE],
+  ])("leaves no server behind on %s to %s", async ([signal, , command]) => {
+    const { child, url } = await startAnywhere({}, command);
     expect((await fetch(`${url}/health`)).status).toBe(200);
     child.kill(signal);
     await expectGone(url);
