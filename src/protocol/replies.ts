@@ -106,6 +106,7 @@ export const messageSchema = z.object({
   onExpire: z.string().nullable(),
   receipt: z.string().optional(),
   leaseEndsAt: moment.optional(),
+  ordered: z.literal(true).optional().describe("On a received message of an `ordered` lane."),
   error: z.string().optional(),
 });
 

@@ -1,5 +1,5 @@
 import { Hono } from "hono";
-import { etag } from "hono/etag";
+import { basePath } from "hono/route";
 import { HTML, HTML_HASH, SCRIPT_HASH, STYLE_HASH } from "./dashboard-page.generated.ts";
 
 /** The page holds a token and shows strangers' text, so it may run its own script and call its own origin: no more. */
@@ -30,4 +30,9 @@ const HEADERS = {
 /** Serves the page to anyone. It holds no data: that comes from the API, for a token. */
 export const dashboard: Hono = new Hono();
 
-dashboard.get("/", etag(), () => new Response(HTML, { headers: HEADERS }));
+// Under a prefix, "/" would miss the prefix with a slash after it, and a pattern for that would slow Hono's router.
+dashboard.get("/*", (c, next) => {
+  if (c.req.path.replace(/\/$/, "") !== basePath(c).replace(/\/$/, "")) return next();
+  const cached = c.req.header("if-none-match")?.includes(HEADERS.etag);
+  return new Response(cached ? null : HTML, { status: cached ? 304 : 200, headers: HEADERS });
+});

@@ -1,9 +1,6 @@
 import * as z from "zod";
 import type { Outcome } from "../../protocol/batch.ts";
 
-/** One mistaken header must not silence a target for longer. */
-const MAX_RETRY_AFTER_MS = 24 * 3_600_000;
-
 const positions = z.array(z.int().min(0)).optional();
 const resultSchema = z.strictObject({
   status: z.enum(["ok", "failed", "away"]).optional(),
@@ -40,7 +37,7 @@ export function toOutcome(returned: unknown, size: number): Outcome {
   if (retry.length < size) outcome.retry = retry;
   if (dead.length > 0) outcome.dead = dead;
   if (result.retryAfterMs !== undefined && result.retryAfterMs > 0) {
-    outcome.retryAfterMs = Math.min(Math.ceil(result.retryAfterMs), MAX_RETRY_AFTER_MS);
+    outcome.retryAfterMs = Math.ceil(result.retryAfterMs);
   }
   return outcome;
 }

@@ -1,3 +1,4 @@
+import type * as z from "zod";
 import type { CallName } from "../call.ts";
 import { ApiError, invalid } from "../errors.ts";
 import type { Input } from "../inputs.ts";
@@ -5,6 +6,7 @@ import { toInput } from "./input.ts";
 import { detached, type Fields, JsonReader, type Read } from "./json-reader.ts";
 import { ANY_DEPTH, OPEN_OBJECT, QUOTE } from "./json-scanner.ts";
 import { REQUEST_READERS } from "./request.ts";
+import { validate } from "./validate.ts";
 
 /** A socket's frame, `{ref, op, ...fields}`. */
 export interface Frame {
@@ -13,6 +15,8 @@ export interface Frame {
   op: unknown;
   /** Checks the other fields as the body of `op`. */
   input<Name extends CallName>(op: Name): Input<Name>;
+  /** Checks them against a schema, for an op that is no POST call. */
+  as<Schema extends z.ZodType>(schema: Schema): z.output<Schema>;
 }
 
 const readRef: Read<string> = (json) => detached(json.verbatim());
@@ -27,23 +31,26 @@ export function readFrame(text: string): Frame {
   }
   try {
     const { ref = "null", op, ...fields } = json.whole(() => json.fields(FRAME_READERS)) as Fields;
-    return { ref: ref as string, op, input: (name) => toInput(name, fields) as Input<typeof name> };
+    return {
+      ref: ref as string,
+      op,
+      input: (name) => toInput(name, fields) as Input<typeof name>,
+      as: (schema) => validate(schema, fields),
+    };
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     return refusedFrame(text, error);
   }
 }
 
-function refusedFrame(text: string, error: ApiError): Frame {
-  const frame: Frame = {
-    ref: "null",
-    op: undefined,
-    input: () => {
-      throw error;
-    },
+/** A frame whose fields give `error`. Only its `ref` and `op` are read. */
+export function refusedFrame(text: string, error: ApiError): Frame {
+  const refuse = (): never => {
+    throw error;
   };
+  const frame: Frame = { ref: "null", op: undefined, input: refuse, as: refuse };
   const json = new JsonReader(text);
-  json.peek();
+  if (json.peek() !== OPEN_OBJECT) throw error;
   json.eachField((key) => {
     if (key === "ref") frame.ref = readRef(json);
     else if (key === "op" && json.peek() === QUOTE) frame.op = json.value();

@@ -1,7 +1,8 @@
 /** The door: requests come in as bytes, and leave as checked inputs or as an `ApiError` that says what to mend. */
 export { bodyBytes } from "./body.ts";
-export { type Frame, readFrame } from "./frame.ts";
+export { type Frame, readFrame, refusedFrame } from "./frame.ts";
 export { type RoutedItem, readIngest } from "./ingest.ts";
 export { readFront, readInput } from "./input.ts";
 export type { Source } from "./request.ts";
+export { decodeText } from "./text.ts";
 export { validate } from "./validate.ts";

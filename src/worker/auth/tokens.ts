@@ -1,6 +1,6 @@
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { decodeBase64Url, encodeBase64Url } from "hono/utils/encode";
+import { fromBase64Url, toBase64Url } from "../../protocol/base64url.ts";
 import type { Grant } from "../../protocol/grant.ts";
 import { issuerOf } from "../../protocol/issuer.ts";
 
@@ -12,7 +12,7 @@ export type Claims = Pick<Grant, "queues" | "allow" | "lane"> & { expiresAt: num
 const encoder = new TextEncoder();
 
 export function signToken(claims: Claims, rootToken: string): string {
-  const signed = PREFIX + toBase64Url(encoder.encode(JSON.stringify(claims)));
+  const signed = PREFIX + toBase64Url(JSON.stringify(claims));
   return `${signed}.${signature(signed, rootToken)}`;
 }
 
@@ -28,14 +28,6 @@ export function grantOf(token: string, rootToken: string): Grant | null {
   if (!isSame(token.slice(dot + 1), signature(signed, rootToken))) return null;
   const claims: Claims = JSON.parse(fromBase64Url(signed.slice(PREFIX.length)));
   return { ...claims, root: false, issuer };
-}
-
-export function fromBase64Url(text: string): string {
-  return new TextDecoder().decode(decodeBase64Url(text));
-}
-
-function toBase64Url(bytes: Uint8Array): string {
-  return encodeBase64Url(bytes.slice().buffer).replaceAll("=", "");
 }
 
 function signature(signed: string, rootToken: string): string {

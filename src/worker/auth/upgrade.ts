@@ -1,10 +1,10 @@
+import { fromBase64Url } from "../../protocol/base64url.ts";
 import { invalid } from "../../protocol/errors.ts";
 import type { Grant } from "../../protocol/grant.ts";
 import { SOCKET_PROTOCOL } from "../../protocol/names.ts";
 import type { FrontContext } from "../context.ts";
 import { checkOrigin } from "../cors.ts";
 import { authenticate } from "./authenticate.ts";
-import { fromBase64Url } from "./tokens.ts";
 
 const BEARER_PROTOCOL = "bearer.";
 

@@ -1,0 +1,61 @@
+/** An alarm this late is taken to be one that will never fire. */
+const OVERDUE_MS = 30_000;
+
+/**
+ * The object's one alarm. Each write is billed as a row, so it is moved only when a sooner deadline appears.
+ * While a run is in progress no other can start, so deadlines then go to that run instead of to storage.
+ */
+export class Alarm {
+  #at = Infinity;
+  #running = false;
+  #wake: (() => void) | null = null;
+  readonly #write: (at: number) => void;
+
+  constructor(write: (at: number) => void) {
+    this.#write = write;
+  }
+
+  /** What storage held when the object woke. */
+  restore(at: number | null): void {
+    this.#at = at ?? Infinity;
+  }
+
+  /** Makes sure of a run no later than `at`. */
+  want(at: number, now: number): void {
+    if (this.#running) {
+      if (at < this.#at) this.poke();
+      return;
+    }
+    const soonest = Math.max(Math.min(at, this.#at), now + 1);
+    if (soonest >= this.#at && this.#at > now - OVERDUE_MS) return;
+    this.#at = soonest;
+    this.#write(soonest);
+  }
+
+  beginRun(): void {
+    this.#running = true;
+    this.#at = Infinity;
+  }
+
+  /** Within a run: resolves at `at`, or sooner if poked. */
+  async sleep(at: number, now: number): Promise<void> {
+    this.#at = at;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await new Promise<void>((resolve) => {
+      this.#wake = resolve;
+      // A timer overflows at 24 days, and no run lasts that long.
+      if (at - now < 2 ** 31) timer = setTimeout(resolve, at - now);
+    });
+    if (timer !== undefined) clearTimeout(timer);
+  }
+
+  poke(): void {
+    this.#wake?.();
+  }
+
+  endRun(nextAt: number, now: number): void {
+    this.#running = false;
+    this.#at = Infinity;
+    this.want(nextAt, now);
+  }
+}

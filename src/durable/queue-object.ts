@@ -1,0 +1,55 @@
+import { DurableObject } from "cloudflare:workers";
+import { decodeCall } from "../protocol/call.ts";
+import { runAlarm } from "./alarm-run.ts";
+import { directoryOf } from "./directory/address.ts";
+import { dispatch } from "./dispatch/dispatch.ts";
+import type { Env } from "./env.ts";
+import { Host } from "./host.ts";
+import { respond } from "./http.ts";
+import { platformOf } from "./platform.ts";
+import { Reporter } from "./reporter.ts";
+import { Sockets } from "./sockets/sockets.ts";
+
+/** One queue. It only connects the platform's events to the parts that handle them. */
+export class QueueObject extends DurableObject<Env> {
+  readonly #host: Host;
+  readonly #reporter: Reporter;
+  readonly #sockets: Sockets;
+
+  constructor(ctx: DurableObjectState, env: Env) {
+    super(ctx, env);
+    this.#host = new Host(platformOf(ctx, env, (holder) => this.#sockets.isOpen(holder)));
+    this.#reporter = new Reporter(this.#host, () => directoryOf(env));
+    this.#sockets = new Sockets(ctx, env, this.#host);
+    void ctx.blockConcurrencyWhile(async () => this.#host.alarm.restore(await ctx.storage.getAlarm()));
+  }
+
+  override async fetch(request: Request): Promise<Response> {
+    const call = decodeCall(request);
+    if (call.op === "socket") return this.#sockets.accept(call);
+    const response = await respond(this.#host, call, await request.bytes(), request.signal);
+
+    const created = call.op === "putQueue" && response.status === 201;
+    const deleted = call.op === "deleteQueue" && response.ok;
+    if (deleted) this.#sockets.closeAll();
+    // Whoever made or deleted a queue finds the listing true at once.
+    if (created || deleted) await this.#reporter.report();
+    return response;
+  }
+
+  override alarm(): Promise<void> {
+    return runAlarm(this.#host, this.#reporter, (batch, target) => dispatch(batch, target, this.env));
+  }
+
+  override webSocketMessage(socket: WebSocket, frame: string | ArrayBuffer): void {
+    this.#sockets.hear(socket, frame);
+  }
+
+  override webSocketClose(socket: WebSocket): void {
+    this.#sockets.closed(socket);
+  }
+
+  override webSocketError(socket: WebSocket): void {
+    this.#sockets.closed(socket);
+  }
+}

@@ -1,0 +1,117 @@
+import type { Answer } from "../../protocol/answer.ts";
+import type { Variables } from "../../protocol/env.ts";
+import type { Grant } from "../../protocol/grant.ts";
+import { isCurrentIssuer } from "../../protocol/issuer.ts";
+import { lapseLeases } from "../../queues/settle.ts";
+import type { Host } from "../host.ts";
+import type { Caller, Receiver, Wait } from "../waiting/wait.ts";
+
+const NORMAL_CLOSURE = 1000;
+export const GOING_AWAY = 1001;
+const POLICY_VIOLATION = 1008;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+type SavedWait = Pick<Receiver, "want" | "waitId" | "ticket"> & { ref: string };
+
+/** What a socket keeps through hibernation. Old ones outlive a deploy only briefly, since that closes sockets. */
+export interface Attachment {
+  holder: string;
+  grant: Grant;
+  /** Its receives that have no deadline. Any other wait has a timer, which keeps the object in memory. */
+  waits: SavedWait[];
+}
+
+/** One socket: who is on it, and which of its calls wait. */
+export class Connection {
+  readonly holder: string;
+  readonly grant: Grant;
+  readonly #socket: WebSocket;
+  readonly #host: Host;
+  readonly #env: Variables;
+  readonly #forget: () => void;
+  readonly #waits = new Map<Caller, Wait>();
+  readonly #saved = new Map<Caller, SavedWait>();
+  /** Set while the waits are too many for an attachment, and so the object must not hibernate. */
+  #stopStayingAwake: (() => void) | null = null;
+  #open = true;
+
+  constructor(socket: WebSocket, { holder, grant, waits }: Attachment, host: Host, env: Variables, forget: () => void) {
+    this.holder = holder;
+    this.grant = grant;
+    this.#socket = socket;
+    this.#host = host;
+    this.#env = env;
+    this.#forget = forget;
+    for (const saved of waits) {
+      const caller = this.callerFor(saved.ref, 0);
+      const receiver: Receiver = { ...saved, kind: "receiver", caller, confinedTo: grant.lane };
+      host.waiters.restore(receiver);
+      this.#waits.set(caller, receiver);
+      this.#saved.set(caller, saved);
+    }
+  }
+
+  /** `ref` is JSON text. */
+  callerFor(ref: string, bytes: number): Caller {
+    const caller: Caller = {
+      holder: this.holder,
+      bytes,
+      present: () => this.present(),
+      reply: (answer) => {
+        this.#waits.delete(caller);
+        if (this.#saved.delete(caller)) this.#save();
+        this.send(ref, answer);
+      },
+    };
+    return caller;
+  }
+
+  /** Looks after a call that has begun to wait. */
+  keep(ref: string, wait: Wait): void {
+    this.#waits.set(wait.caller, wait);
+    if (wait.kind === "sender" || this.#host.waiters.hasDeadline(wait)) return;
+    this.#saved.set(wait.caller, { ref, want: wait.want, waitId: wait.waitId, ticket: wait.ticket });
+    this.#save();
+  }
+
+  send(ref: string, { status, json }: Answer): void {
+    if (this.#socket.readyState === WebSocket.OPEN)
+      this.#socket.send(`{"ref":${ref},"status":${status},"reply":${json}}`);
+  }
+
+  /** False once it has closed, or its token has run out, which closes it. */
+  present(): boolean {
+    if (!this.#open || this.#socket.readyState !== WebSocket.OPEN) return false;
+    const { expiresAt, issuer } = this.grant;
+    if (this.#host.platform.now() < (expiresAt ?? Infinity) && isCurrentIssuer(this.#env, issuer)) return true;
+    // Later, because this may be asked within a turn, and closing takes one of its own.
+    queueMicrotask(() => this.close(POLICY_VIOLATION, "The token has expired or was revoked."));
+    return false;
+  }
+
+  /** Its waits end and its leases lapse. */
+  close(code = NORMAL_CLOSURE, reason = ""): void {
+    if (!this.#open) return;
+    this.#open = false;
+    this.#forget();
+    this.#stopStayingAwake?.();
+    if (this.#socket.readyState !== WebSocket.CLOSED) this.#socket.close(code, reason);
+    const host = this.#host;
+    host.waiters.drop(...this.#waits.values());
+    if (host.exists) host.unattendedTurn(({ queue }) => lapseLeases(queue, this.holder));
+  }
+
+  #save(): void {
+    if (!this.#open || (this.#stopStayingAwake !== null && this.#saved.size > 0)) return;
+    this.#stopStayingAwake?.();
+    this.#stopStayingAwake = null;
+    const attachment: Attachment = { holder: this.holder, grant: this.grant, waits: [...this.#saved.values()] };
+    try {
+      this.#socket.serializeAttachment(attachment);
+    } catch {
+      // The runtime alone knows how large an attachment may be.
+      this.#socket.serializeAttachment({ ...attachment, waits: [] });
+      this.#stopStayingAwake = this.#host.platform.setTimer(LONGEST_TIMER_MS, () => this.close(GOING_AWAY));
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import type { Overlay } from "./record-pages.ts";
+import { isGone, keyOf } from "./records.ts";
+import type { OnDamage } from "./schema.ts";
+import type { Sql } from "./sql.ts";
+
+/**
+ * The commits since the last fold, a row each: the head on its first line, and then the records that changed.
+ * After a fold the same rows are overwritten from the start, since deleting them would be billed too.
+ */
+export class Journal {
+  /** The number of the commit that the last fold made. Rows with a lower number are stale. */
+  folded = 0;
+  length = 0;
+  chars = 0;
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  append(records: string, texts: string): void {
+    const number = this.folded + this.length + 1;
+    this.#sql.exec("INSERT OR REPLACE INTO journal VALUES (?, ?, ?, ?)", this.length, number, records, texts);
+    this.length++;
+    this.chars += records.length;
+  }
+
+  /** Starts again, and returns the number of the fold that allows it. */
+  restart(): number {
+    this.folded += this.length + 1;
+    this.length = 0;
+    this.chars = 0;
+    return this.folded;
+  }
+
+  /** The latest of each record that it holds, and its heads from the newest back. */
+  replay(onDamage: OnDamage): { overlay: Overlay; heads: [id: number, line: string][] } {
+    const overlay: Overlay = new Map();
+    const heads: [number, string][] = [];
+    this.length = 0;
+    this.chars = 0;
+    const query = "SELECT id, records FROM journal WHERE number > ? ORDER BY id";
+    for (const [id, value] of this.#sql.scan<[number, unknown]>(query, this.folded)) {
+      if (id !== this.length) onDamage("journal", this.length);
+      const records = String(value);
+      const [head = "", ...lines] = records.split("\n");
+      if (!head.endsWith("}")) onDamage("journal", id);
+      heads.push([id, head]);
+      for (const line of lines) {
+        const key = keyOf(line);
+        if (Number.isNaN(key)) onDamage("journal", id);
+        else overlay.set(key, isGone(line) ? null : line);
+      }
+      this.length = id + 1;
+      this.chars += records.length;
+    }
+    return { overlay, heads: heads.reverse() };
+  }
+
+  /** The loose texts of each commit that has some. */
+  *texts(): Generator<string> {
+    const query = "SELECT texts FROM journal WHERE id < ? AND texts <> ''";
+    for (const [texts] of this.#sql.scan(query, this.length)) yield String(texts);
+  }
+}

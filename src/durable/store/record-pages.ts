@@ -1,0 +1,105 @@
+import type { Kept } from "../../queues/changes.ts";
+import { encodeRecord, keyOf } from "./records.ts";
+import { Unreadable } from "./schema.ts";
+import type { Sql } from "./sql.ts";
+
+/** A record has at most about 1.5 KB, so a page stays well below a row's 2 MB. */
+const MOST_RECORDS = 512;
+/** A smaller page joins the next, so that a wake reads few rows however thinly the survivors are spread. */
+const FEWEST_RECORDS = 128;
+
+/** The latest of each changed record: its line, the live object, or null if it is gone. */
+export type Overlay = Map<number, string | Kept | null>;
+
+/** The records as of the last fold, in the order of their keys. A page holds those from its id up to the next's. */
+export class RecordPages {
+  readonly #sql: Sql;
+  #ids: number[] = [];
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  get count(): number {
+    return this.#ids.length;
+  }
+
+  /** Reads every page, once, at a wake. */
+  *load(): Generator<[id: number, lines: string[]]> {
+    for (const [id, records] of this.#sql.scan<[number, unknown]>("SELECT id, records FROM record_pages ORDER BY id")) {
+      this.#ids.push(id);
+      yield [id, String(records).split("\n")];
+    }
+  }
+
+  clear(): void {
+    this.#sql.exec("DELETE FROM record_pages");
+    this.#ids = [];
+  }
+
+  /** Writes the changes into the pages, each touched page once. */
+  apply(overlay: Overlay): void {
+    const keys = Float64Array.from(overlay.keys()).sort();
+    const old = this.#ids;
+    this.#ids = [];
+    let next = 0;
+    let pending: string[] = [];
+    let pendingId: number | undefined;
+
+    for (let index = 0; index < Math.max(old.length, 1); index++) {
+      const id = old[index];
+      const start = next;
+      while ((keys[next] ?? Infinity) < (old[index + 1] ?? Infinity)) next++;
+      if (next === start && pending.length === 0) {
+        if (id !== undefined) this.#ids.push(id);
+        continue;
+      }
+
+      if (pendingId === undefined) pendingId = id;
+      else if (id !== undefined) this.#delete(id);
+      const lines = id === undefined ? [] : this.#read(id);
+      for (const line of merge(lines, keys.subarray(start, next), overlay)) {
+        if (pending.push(line) < MOST_RECORDS + FEWEST_RECORDS) continue;
+        this.#write(pendingId, pending.splice(0, MOST_RECORDS));
+        pendingId = undefined;
+      }
+      if (pending.length > 0 && pending.length < FEWEST_RECORDS && index < old.length - 1) continue;
+      if (pending.length > 0) this.#write(pendingId, pending);
+      else if (pendingId !== undefined) this.#delete(pendingId);
+      pending = [];
+      pendingId = undefined;
+    }
+  }
+
+  #read(id: number): string[] {
+    const [row] = this.#sql.exec("SELECT records FROM record_pages WHERE id = ?", id);
+    const lines = String(row?.[0]).split("\n");
+    if (lines.some((line) => Number.isNaN(keyOf(line)))) throw new Unreadable("record_pages", id);
+    return lines;
+  }
+
+  #write(known: number | undefined, lines: string[]): void {
+    const id = known ?? keyOf(lines[0] as string);
+    this.#sql.exec("INSERT OR REPLACE INTO record_pages VALUES (?, ?)", id, lines.join("\n"));
+    this.#ids.push(id);
+  }
+
+  #delete(id: number): void {
+    this.#sql.exec("DELETE FROM record_pages WHERE id = ?", id);
+  }
+}
+
+/** The lines with the overlay's `keys` applied, in order. Each is encoded only as it is reached. */
+function* merge(lines: string[], keys: Float64Array, overlay: Overlay): Generator<string> {
+  let at = 0;
+  for (const key of keys) {
+    for (; at < lines.length; at++) {
+      const lineKey = keyOf(lines[at] as string);
+      if (lineKey > key) break;
+      if (lineKey < key) yield lines[at] as string;
+    }
+    const latest = overlay.get(key);
+    if (latest) yield typeof latest === "string" ? latest : encodeRecord(latest);
+  }
+  yield* lines.slice(at);
+}

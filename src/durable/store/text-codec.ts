@@ -1,0 +1,60 @@
+import type { Severity } from "../../protocol/names.ts";
+import type { Content } from "../../queues/entry.ts";
+
+// A page is RS, and then for each text its key, US, the text and RS.
+// Texts are made of JSON, which never holds either separator raw, so nothing is escaped and a text is found by a search.
+const RS = "\x1e";
+const US = "\x1f";
+
+/** A severity is stored as its index here. */
+const SEVERITIES: readonly Severity[] = ["payload", "debug", "info", "warning", "error", "fatal"];
+const CONTENT_HEAD = /^[jb][0-5]\d+\{/;
+
+export function joinPage(texts: Iterable<[key: number, text: string]>): string {
+  const pieces = [""];
+  for (const [key, text] of texts) pieces.push(`${key}${US}${text}`);
+  return pieces.length === 1 ? "" : `${pieces.join(RS)}${RS}`;
+}
+
+export function findInPage(page: string, key: number): string | undefined {
+  const mark = `${RS}${key}${US}`;
+  const start = page.indexOf(mark);
+  const end = start < 0 ? -1 : page.indexOf(RS, start + 1);
+  return end < 0 ? undefined : page.slice(start + mark.length, end);
+}
+
+export function splitPage(page: string): [key: number, text: string][] {
+  return page
+    .split(RS)
+    .slice(1, -1)
+    .map((item) => [Number.parseInt(item, 10), item.slice(item.indexOf(US) + 1)]);
+}
+
+/** An error is a JSON string. A content is `j` or `b` (for bytes), its severity, hops and headers, US and its body. */
+export function encodeText(value: Content | string): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  return `${value.binary ? "b" : "j"}${SEVERITIES.indexOf(value.severity)}${value.hops}${value.headers}${US}${value.body}`;
+}
+
+/** Undefined if it is damaged. */
+export function decodeText(text: string): Content | string | undefined {
+  if (text.startsWith('"')) return decodeError(text);
+  const headersAt = text.indexOf("{");
+  const bodyAt = text.indexOf(US) + 1;
+  if (bodyAt === 0 || bodyAt === text.length || !CONTENT_HEAD.test(text)) return undefined;
+  return {
+    body: text.slice(bodyAt),
+    binary: text[0] === "b",
+    headers: text.slice(headersAt, bodyAt - 1),
+    severity: SEVERITIES[Number(text[1])] as Severity,
+    hops: Number(text.slice(2, headersAt)),
+  };
+}
+
+function decodeError(text: string): string | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

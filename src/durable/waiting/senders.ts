@@ -1,0 +1,106 @@
+import { admit, canHandOver, type Terms } from "../../queues/admission.ts";
+import { replyBytesOf } from "../../queues/entry.ts";
+import type { Queue } from "../../queues/queue.ts";
+import { SortedSet } from "../../queues/sorted-set.ts";
+import { lacksRoom, type Refusal, sizeOf } from "../../queues/verdict.ts";
+import type { Parcel, Sender } from "./wait.ts";
+
+function byTicket(a: Parcel, b: Parcel): number {
+  return a.ticket - b.ticket;
+}
+
+/** The messages that wait for room, in a line for each lane. Only the head of a line is ever tried. */
+export class Senders {
+  readonly #lines = new Map<string, SortedSet<Parcel>>();
+  /** The heads that wait for room in the queue. The others wait for their lane, and are tried when it stirs. */
+  readonly #heads = new SortedSet<Parcel>(byTicket);
+  readonly #done: (sender: Sender, queue: Queue) => void;
+
+  /** `done` hears of each sender whose last message has had its verdict. */
+  constructor(done: (sender: Sender, queue: Queue) => void) {
+    this.#done = done;
+  }
+
+  /** Why a new message for this lane must queue up, if others are ahead of it. */
+  heldBack(lane: string): Refusal | undefined {
+    return this.#lines.get(lane)?.first?.refusal;
+  }
+
+  add(parcel: Parcel): void {
+    const line = this.#lines.get(parcel.offer.lane) ?? new SortedSet(byTicket);
+    this.#lines.set(parcel.offer.lane, line);
+    line.add(parcel);
+    parcel.sender.parcels.add(parcel);
+    if (line.size === 1) this.#heads.add(parcel);
+  }
+
+  remove(parcel: Parcel): void {
+    const line = this.#lines.get(parcel.offer.lane) as SortedSet<Parcel>;
+    const wasHead = line.first === parcel;
+    line.delete(parcel);
+    parcel.sender.parcels.delete(parcel);
+    this.#heads.delete(parcel);
+    if (line.first === undefined) this.#lines.delete(parcel.offer.lane);
+    else if (wasHead) this.#heads.add(line.first);
+  }
+
+  clear(): void {
+    for (const line of [...this.#lines.values()]) for (const parcel of line.toArray()) this.remove(parcel);
+  }
+
+  /** Admits what fits, first come first served. `stirred` is null when any lane may have changed. */
+  serve(queue: Queue, stirred: Iterable<string> | null): void {
+    if (this.#lines.size === 0) return;
+    for (const lane of stirred ?? [...this.#lines.keys()]) {
+      const line = this.#lines.get(lane);
+      // A closed lane's answer does not depend on room, so it does not wait its turn.
+      while (line?.first !== undefined && queue.lanes.get(lane)?.closed) this.#try(queue, line.first);
+      if (line?.first === undefined) continue;
+      this.#heads.delete(line.first);
+      this.#heads.add(line.first);
+    }
+
+    let ticket = 0;
+    const nextHead = (): Parcel | undefined => this.#heads.find((head) => head.ticket > ticket);
+    for (let head = nextHead(); head !== undefined; head = nextHead()) {
+      ticket = head.ticket;
+      if (this.#try(queue, head)) continue;
+      if (head.refusal.reason === "lane_full") this.#heads.delete(head);
+      else if (stirred !== null) return;
+    }
+  }
+
+  /** At a rendezvous: admits the first message that a receiver from `lane`, or from any, could have at once. */
+  handOver(queue: Queue, lane: string | null, replyBytes: number): boolean {
+    for (const head of lane === null ? this.#heads.ascend() : [this.#lines.get(lane)?.first]) {
+      if (head === undefined || head.refusal.reason === "lane_full" || !canHandOver(queue, head.offer)) continue;
+      const { offer } = head;
+      if (replyBytesOf(sizeOf(offer), offer.id, offer.lane) > replyBytes) return false;
+      if (this.#try(queue, head, { handover: true })) return true;
+    }
+    return false;
+  }
+
+  /** False if it must go on waiting. */
+  #try(queue: Queue, parcel: Parcel, terms?: Terms): boolean {
+    const { sender } = parcel;
+    const verdict = admit(queue, parcel.offer, terms);
+    sender.verdicts[parcel.index] = verdict;
+    if (verdict.status === "refused" && verdict.mayWait) {
+      parcel.refusal = verdict;
+      return false;
+    }
+    this.remove(parcel);
+    if (lacksRoom(verdict)) this.#refuseRest(parcel, verdict);
+    if (sender.parcels.size === 0) this.#done(sender, queue);
+    return true;
+  }
+
+  /** A list's later messages for a lane never pass one that was refused for lack of room. */
+  #refuseRest({ sender, offer }: Parcel, refusal: Refusal): void {
+    for (const later of [...sender.parcels].filter((parcel) => parcel.offer.lane === offer.lane)) {
+      sender.verdicts[later.index] = refusal;
+      this.remove(later);
+    }
+  }
+}

@@ -1,0 +1,94 @@
+import { LIMITS } from "../protocol/limits.ts";
+import type { Severity, State } from "../protocol/names.ts";
+import type { Lane } from "./lanes/lane.ts";
+
+/** A `notice` has expired, and is held only until its target is told. */
+export type HeldState = State | "notice";
+
+/** The part of a message that stays on disk. */
+export interface Content {
+  /** JSON text, exactly as sent; for bytes, a JSON string of base64. */
+  body: string;
+  binary: boolean;
+  /** A JSON object's text. */
+  headers: string;
+  severity: Severity;
+  /** How often queues have forwarded it. */
+  hops: number;
+}
+
+export interface Lease {
+  /** Null in a pushed batch, which holds its messages until it settles. */
+  readonly endsAt: number | null;
+  /** The socket whose closing lapses it. */
+  readonly holder: string | null;
+}
+
+/** A message in the index. There can be 250,000 of these, so each field costs a megabyte. */
+export class Entry {
+  /** Never used again in this queue, and larger for each later message. */
+  readonly key: number;
+  readonly lane: Lane;
+  id: string;
+  state: HeldState | "gone" = "ready";
+  /** Its place in the lane: negative for the front, positive for the back. */
+  order = 0;
+  bytes = 0;
+  /** Where the store keeps its content, and how many bytes that takes. */
+  contentKey = 0;
+  size = 0;
+  /** Where the store keeps its last error; 0 for none. */
+  errorKey = 0;
+  attempts = 0;
+  /** Unlike `attempts` it never falls, so it tells one receipt from the next. */
+  deliveries = 0;
+  sentAt = 0;
+  readyAt = 0;
+  expiresAt: number | null = null;
+  diedAt: number | null = null;
+  onExpire: string | null = null;
+  lease: Lease | null = null;
+
+  constructor(key: number, id: string, lane: Lane) {
+    this.key = key;
+    this.id = id;
+    this.lane = lane;
+  }
+
+  get kind(): "entry" {
+    return "entry";
+  }
+
+  /** When time alone next changes its state. */
+  get dueAt(): number {
+    const expiresAt = this.expiresAt ?? Infinity;
+    if (this.state === "ready") return expiresAt;
+    if (this.state === "delayed") return Math.min(this.readyAt, expiresAt);
+    return this.lease?.endsAt ?? Infinity;
+  }
+
+  /** An upper bound on its bytes in a reply, known without reading it. */
+  get replyBytes(): number {
+    const error = this.errorKey === 0 ? 0 : 6 * LIMITS.errorChars;
+    return replyBytesOf(this.size + error, this.id, this.lane.name);
+  }
+
+  isExpired(now: number): boolean {
+    return this.expiresAt !== null && this.expiresAt <= now;
+  }
+}
+
+/** What messages may fill of a reply. The rest is for `drainedLanes` and `ackResults`. */
+export const REPLY_BUDGET = LIMITS.replyBytes - 576 * 1024;
+
+export function replyBytesOf(size: number, id: string, lane: string): number {
+  return size + 3 * (id.length + lane.length) + 512;
+}
+
+export function inLength(state: Entry["state"]): boolean {
+  return state === "ready" || state === "delayed" || state === "leased";
+}
+
+export function totalBytes(entries: readonly Entry[]): number {
+  return entries.reduce((sum, entry) => sum + entry.bytes, 0);
+}

@@ -1,0 +1,94 @@
+import { LIMITS } from "../protocol/limits.ts";
+import { utf8Length } from "../protocol/names.ts";
+import type { Queue } from "./queue.ts";
+import { byKey, SortedSet } from "./sorted-set.ts";
+
+/** An id that stays a duplicate for the dedupe window. */
+export interface Memo {
+  readonly kind: "memo";
+  readonly key: number;
+  /** The lane and the id, joined by a line break, which neither can hold. */
+  readonly name: string;
+  readonly acceptedAt: number;
+}
+
+export class Remembered {
+  /** What they count for against their limit. */
+  bytes = 0;
+  readonly #queue: Queue;
+  readonly #byName = new Map<string, Memo>();
+  readonly #byAge = new SortedSet<Memo>(byKey);
+
+  constructor(queue: Queue) {
+    this.#queue = queue;
+  }
+
+  get size(): number {
+    return this.#byAge.size;
+  }
+
+  /** When the last is forgotten. Calls forget the others as they pass, so one alarm is enough. */
+  get emptyAt(): number {
+    return this.#endOf(this.#byAge.last);
+  }
+
+  all(): Memo[] {
+    return this.#byAge.toArray();
+  }
+
+  has(lane: string, id: string): boolean {
+    const memo = this.size === 0 ? undefined : this.#byName.get(nameOf(lane, id));
+    return memo !== undefined && this.#endOf(memo) > this.#queue.now;
+  }
+
+  add(lane: string, id: string): void {
+    const queue = this.#queue;
+    if (queue.settings.dedupeWindowMs === 0) return;
+    const memo: Memo = { kind: "memo", key: queue.newKey(), name: nameOf(lane, id), acceptedAt: queue.now };
+    this.restore(memo);
+    queue.changes.save(memo);
+    while (this.bytes > LIMITS.rememberedBytes) {
+      this.#forget(this.#byAge.first as Memo);
+      queue.stats.forgotten++;
+    }
+  }
+
+  restore(memo: Memo): void {
+    const earlier = this.#byName.get(memo.name);
+    if (earlier !== undefined) this.#forget(earlier);
+    this.#byName.set(memo.name, memo);
+    this.#byAge.add(memo);
+    this.bytes += costOf(memo);
+  }
+
+  forgetDue(): void {
+    while (this.#endOf(this.#byAge.first) <= this.#queue.now) this.#forget(this.#byAge.first as Memo);
+  }
+
+  forgetAll(lane: string | null): number {
+    const prefix = lane === null ? "" : nameOf(lane, "");
+    const memos = this.all().filter((memo) => memo.name.startsWith(prefix));
+    for (const memo of memos) this.#forget(memo);
+    return memos.length;
+  }
+
+  #endOf(memo: Memo | undefined): number {
+    return memo === undefined ? Infinity : memo.acceptedAt + this.#queue.settings.dedupeWindowMs;
+  }
+
+  #forget(memo: Memo): void {
+    this.#byName.delete(memo.name);
+    this.#byAge.delete(memo);
+    this.bytes -= costOf(memo);
+    this.#queue.changes.drop(memo);
+  }
+}
+
+/** `join` makes one flat string, where `+` would keep both parts alive. */
+function nameOf(lane: string, id: string): string {
+  return [lane, id].join("\n");
+}
+
+function costOf(memo: Memo): number {
+  return LIMITS.rememberedOverheadBytes + utf8Length(memo.name) - 1;
+}
