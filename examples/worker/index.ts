@@ -4,8 +4,11 @@ import { Millrace } from "millrace/client";
 
 export { DirectoryObject, QueueObject } from "millrace";
 
-registerDispatcher("welcome", async ({ messages }) => {
-  for (const message of messages) console.log(`Welcome, ${message.id}!`);
+registerDispatcher({
+  name: "welcome",
+  dispatch({ messages }): void {
+    for (const message of messages) console.log(`Welcome, ${message.id}!`);
+  },
 });
 
 const app = new Hono<{ Bindings: Env }>();

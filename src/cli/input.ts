@@ -33,7 +33,6 @@ export async function openInput(file: string, signal?: AbortSignal): Promise<Inp
     const stream = handle?.createReadStream({ highWaterMark: CHUNK_BYTES }) ?? process.stdin;
     try {
       for await (const chunk of signal ? addAbortSignal(signal, stream) : stream) {
-        input.bytesRead += chunk.length;
         yield chunk;
       }
     } catch (error) {
@@ -45,6 +44,7 @@ export async function openInput(file: string, signal?: AbortSignal): Promise<Inp
 export async function readBytes(input: Input): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of input.chunks) {
+    input.bytesRead += chunk.length;
     if (input.bytesRead > LIMITS.requestBytes) {
       throw new Failure(`${input.name} is larger than ${size(LIMITS.requestBytes)}, too large to send whole.`);
     }
@@ -81,9 +81,11 @@ export async function* readLines(input: Input, declared?: string): AsyncGenerato
       const text = decoded(found < 0 ? rest : rest.subarray(0, found), encoding);
       if (text === undefined)
         throw new LineFailure(number, `it is not valid ${encoding.toUpperCase()}. ${ENCODING_ADVICE}`);
+      const length = found < 0 ? rest.length : found + (lineEnd?.length ?? 0);
+      input.bytesRead += length;
+      rest = rest.subarray(length);
       for (const line of linesOf(`${text}\n`)) yield { text: line.text, number };
       number++;
-      rest = rest.subarray(found < 0 ? rest.length : found + (lineEnd?.length ?? 0));
     }
   }
 

@@ -42,9 +42,14 @@ for (const [heading, adders] of [
   for (const add of adders) add(program, session);
 }
 
+function serverError(error: unknown): MillraceError | undefined {
+  if (error instanceof MillraceError) return error;
+  return error instanceof Error ? serverError(error.cause) : undefined;
+}
+
 function explain(error: unknown): void {
   const message = describe(error);
-  const known = [error, (error as Error).cause].find((candidate) => candidate instanceof MillraceError);
+  const known = serverError(error);
   if (session.json) {
     console.error(JSON.stringify({ error: { code: known?.code ?? "failed", message, field: known?.field } }));
     return;

@@ -1,5 +1,12 @@
 import { describe } from "../client/errors.ts";
-import { type ExactBody, MillraceError, type Outgoing, type Queue, type SendListReply } from "../client/index.ts";
+import {
+  type ExactBody,
+  MillraceError,
+  type MillraceErrorCode,
+  type Outgoing,
+  type Queue,
+  type SendListReply,
+} from "../client/index.ts";
 import { EXIT, exitCodeOf, LineFailure } from "./failure.ts";
 import { counted, number } from "./format.ts";
 import { note } from "./output.ts";
@@ -74,11 +81,11 @@ export class Tally {
   /** Returns the items that found no room, if it is worth waiting again because others did. */
   #count(items: Item[], { results, accepted }: SendListReply): Item[] {
     const left: Item[] = [];
-    let why = "";
+    let why: MillraceError | undefined;
     for (const [at, { status, reason, message = String(reason) }] of results.entries()) {
       const item = items[at] as Item;
       if (status === "refused" && reason !== "too_large") {
-        if (left.push(item) === 1) why = message;
+        if (left.push(item) === 1) why = new MillraceError(reason as MillraceErrorCode, message);
         continue;
       }
       if (status === "refused") note(`Line ${item.line}: ${message}`, "warning");
@@ -89,6 +96,6 @@ export class Tally {
     if (!left[0]) return left;
     this.#signal.throwIfAborted();
     if (this.#waitMs && accepted > 0) return left;
-    throw new LineFailure(left[0].line, why);
+    throw new LineFailure(left[0].line, why?.message ?? "", why);
   }
 }

@@ -38,10 +38,13 @@ export async function upload(
   const sent = new Tally(session.queue(queueName), options.wait, signal);
   const input = await openInput(file, signal);
   const items: Item[] = [];
+  const status = (): string => {
+    const share = input.bytes ? Math.floor((100 * input.bytesRead) / input.bytes) : undefined;
+    return `Sending: ${counted(sent.counts.accepted, "message")} (${share === undefined ? size(input.bytesRead) : `${share}%`})`;
+  };
   const flush = async (): Promise<void> => {
     while (items.length > 0) await sent.send(items.splice(0, fitting(items)));
-    const share = input.bytes ? `${Math.floor((100 * input.bytesRead) / input.bytes)}%` : size(input.bytesRead);
-    progress(() => `Sending: ${counted(sent.counts.accepted, "message")} (${share} read)`);
+    progress(status);
   };
   const summarize = (): Promise<void> => {
     clearProgress();

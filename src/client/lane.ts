@@ -12,7 +12,7 @@ export class Lane {
 
   constructor(endpoint: Endpoint, name: Name) {
     this.#endpoint = endpoint;
-    this.name = String(name);
+    this.name = String(name ?? "");
   }
 
   /** Declares it. Throws `lane_exists` if it is there. */

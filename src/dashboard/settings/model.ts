@@ -46,5 +46,12 @@ export function fromDraft({ texts, targets }: Draft): Tree {
     }
     return [name, { dispatcher, config: parseObject(`targets.${name}.config`, config) ?? {} }];
   });
-  return { ...values, ...(texts["delivery.target"] ? { delivery } : {}), targets: Object.fromEntries(entries) };
+  // A group that is emptied stays, or its patch would be a null that clears what others have set in it since.
+  const groups = { retry: {}, laneDefaults: {} };
+  return {
+    ...groups,
+    ...values,
+    ...(texts["delivery.target"] ? { delivery } : {}),
+    targets: Object.fromEntries(entries),
+  };
 }

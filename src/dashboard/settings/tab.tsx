@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { blame } from "../lib/fault.ts";
 import { useSession } from "../lib/session.ts";
 import { useAction } from "../lib/use-action.ts";
@@ -16,12 +16,17 @@ export function SettingsTab({ live: { queue, view, change } }: LiveProps): VNode
   const editable = useSession().can("patchQueue");
   const action = useAction();
   const [edit, setEdit] = useState<{ base: Draft; draft: Draft } | null>(null);
-  const current = toDraft(withoutDefaults(view.settings));
+  // The reply to a save shows until the next poll replaces the view that it was made over.
+  const [saved, setSaved] = useState({ over: view, settings: view.settings });
+  const polled = useRef(view);
+  polled.current = view;
+  const current = toDraft(withoutDefaults(saved.over === view ? saved.settings : view.settings));
 
   const save = async (): Promise<void> => {
     if (edit === null) return;
     const patch = mergePatch(fromDraft(edit.base), fromDraft(edit.draft));
-    await change(queue.patch(patch).catch(blame({ conflict: "unit" })));
+    const { settings } = await change(queue.patch(patch).catch(blame({ conflict: "unit" })));
+    setSaved({ over: polled.current, settings });
     setEdit(null);
     toast("Saved the settings.");
   };
