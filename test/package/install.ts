@@ -1,0 +1,59 @@
+import { execFile } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import lock from "../../package-lock.json" with { type: "json" };
+import { ROOT } from "../../scripts/bundle.ts";
+
+/** A user's environment: the system's Node, and none of the programs that `npm run` adds for this checkout. */
+const USER_ENV = {
+  ...process.env,
+  PATH: process.env.PATH.split(path.delimiter)
+    .filter((folder) => !folder.includes("node_modules"))
+    .join(path.delimiter),
+};
+
+/** Runs a program as a user would, and gives what it printed. It throws unless that exits with 0. */
+export async function run(cwd, [file, ...args], env = {}) {
+  try {
+    return (await promisify(execFile)(file, args, { cwd, env: { ...USER_ENV, ...env } })).stdout;
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`);
+  }
+}
+
+/** Each makes something below `scratch` for `npm install` to take, and returns its name. */
+export const SOURCES = {
+  async "npm pack"(scratch) {
+    const printed = await run(ROOT, ["npm", "pack", "--pack-destination", scratch]);
+    return path.join(scratch, printed.trim().split("\n").at(-1));
+  },
+
+  /** A repository of the files as they are now, so that changes are tested before they are committed. */
+  async "a git URL"(scratch) {
+    const repository = path.join(scratch, "repository");
+    const files = await run(ROOT, ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
+    for (const file of files.split("\0").filter((file) => file && existsSync(path.join(ROOT, file)))) {
+      cpSync(path.join(ROOT, file), path.join(repository, file));
+    }
+    const git = (...args) =>
+      run(repository, ["git", "-c", "user.name=test", "-c", "user.email=test@localhost", ...args]);
+    await git("init");
+    await git("add", ".");
+    await git("commit", "--no-gpg-sign", "-m", "Snapshot");
+    return `git+${pathToFileURL(repository)}`;
+  },
+};
+
+/** A new project that depends on `source`, with the example Worker and the files of `user` as its code. */
+export async function install(project, source) {
+  mkdirSync(project);
+  writeFileSync(path.join(project, "package.json"), JSON.stringify({ private: true, type: "module" }));
+  const others = ["hono", "@cloudflare/workers-types"].map(
+    (name) => `${name}@${lock.packages[`node_modules/${name}`].version}`,
+  );
+  await run(project, ["npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source, ...others]);
+  cpSync(path.join(ROOT, "examples/worker"), path.join(project, "worker"), { recursive: true });
+  cpSync(path.join(import.meta.dirname, "user"), path.join(project, "user"), { recursive: true });
+}
