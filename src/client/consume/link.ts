@@ -2,7 +2,7 @@ import type { SettleResult } from "../../protocol/replies.ts";
 import type { Decoder } from "../decode.ts";
 import type { Endpoint } from "../endpoint.ts";
 import { parseReply } from "../http.ts";
-import { type RetryOptions, retrying } from "../retry.ts";
+import { backoffMs, type RetryOptions, retrying } from "../retry.ts";
 import { onAbort } from "../timing.ts";
 import type { Leased, Name, Received, ReceiveOptions, SocketConstructor } from "../types.ts";
 import { cancellable } from "../waits.ts";
@@ -10,8 +10,8 @@ import { Socket } from "./socket.ts";
 
 /** Short enough for the proxies that cut a call at 30 seconds. */
 const POLL_MS = 25_000;
-/** How long to poll, once the socket has failed where HTTP works. */
-const SOCKET_RETRY_MS = 60_000;
+/** How long to poll, each time that the socket fails where HTTP works. At first it may be a server just starting. */
+const SOCKET_RETRY: RetryOptions = { backoffMs: 1000, maxBackoffMs: 120_000 };
 /** So many sockets in a row that opened, and closed without an answer, count as a failure to open. */
 const MUTE_SOCKETS = 3;
 
@@ -30,6 +30,7 @@ export class Link {
   #socket: Socket | undefined;
   #pollUntil = 0;
   #mute = 0;
+  #barred = 0;
 
   constructor(endpoint: Endpoint, decode: Decoder) {
     const { options } = endpoint.http;
@@ -61,6 +62,7 @@ export class Link {
       socket.call<Delivery<Body>>("receive", JSON.stringify({ ...fields, waitMs: false, waitId }), hangUp),
     );
     this.#mute = 0;
+    this.#barred = 0;
     return { ...reply, lapsed: socket.closed };
   }
 
@@ -85,7 +87,7 @@ export class Link {
     if (this.#socket) this.reached = true;
     else {
       this.#mute = 0;
-      this.#pollUntil = Date.now() + SOCKET_RETRY_MS;
+      this.#pollUntil = Date.now() + backoffMs(SOCKET_RETRY, ++this.#barred);
     }
     return this.#socket;
   }
@@ -119,6 +121,7 @@ export class Link {
     } catch (error) {
       // So it was the server that was away, and not the socket that is barred.
       this.#pollUntil = 0;
+      this.#barred = 0;
       throw error;
     }
   }

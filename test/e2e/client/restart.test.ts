@@ -21,7 +21,9 @@ test.each(TRANSPORTS)("a producer and a consumer by %s ride out a killed server"
   restarted.then(() => {
     after = count + 20;
   });
-  for (; count < after; count++) await Promise.all(["a", "b"].map((lane) => queue.send(count, { lane, id: count })));
+  for (; count < after || consumer.transport !== transport; count++) {
+    await Promise.all(["a", "b"].map((lane) => queue.send(count, { lane, id: count })));
+  }
 
   await until(async () => (await queue.view()).length === 0);
   expect(consumer.transport).toBe(transport);
