@@ -17,9 +17,16 @@ export interface RuntimeOptions {
   port: number;
   dataDir: string;
   vars: Record<string, string>;
+  overrides: Record<string, unknown>;
+  inspect: boolean;
 }
 
-export type RuntimeEvent = { url: string } | { workerdPid: number } | { failure: string };
+export interface Addresses {
+  url: string;
+  inspectorUrl: string | null;
+}
+
+export type RuntimeEvent = Addresses | { workerdPid: number } | { failure: string };
 
 interface WranglerConfig {
   name: string;
@@ -44,7 +51,7 @@ function lock(dataDir: string): void {
   process.once("exit", () => database.close());
 }
 
-async function serve({ script, host, port, dataDir, vars }: RuntimeOptions): Promise<URL> {
+async function serve({ script, host, port, dataDir, vars, overrides, inspect }: RuntimeOptions): Promise<Addresses> {
   lock(dataDir);
   const config = parse(readFileSync(path.join(ROOT, "wrangler.toml"), "utf8")) as unknown as WranglerConfig;
   const objects = config.durable_objects.bindings.map(({ name, class_name }) => [
@@ -64,9 +71,13 @@ async function serve({ script, host, port, dataDir, vars }: RuntimeOptions): Pro
       // Requests go straight to the Worker, as in production, and not through Miniflare's own entry Worker.
       unsafeDirectSockets: [{ host, port }],
       cf: false,
+      inspectorPort: inspect ? 0 : undefined,
+      ...overrides,
     }),
   );
-  return await miniflare.unsafeGetDirectURL();
+  const { origin } = await miniflare.unsafeGetDirectURL();
+  const inspector = inspect ? await miniflare.getInspectorURL() : null;
+  return { url: origin, inspectorUrl: inspector && `${inspector.origin}/core:user:${config.name}` };
 }
 
 // Miniflare does not say which process it started, and starts another if that one crashes.
@@ -79,7 +90,7 @@ subscribe("child_process", (message) => {
 process.once("disconnect", () => process.exit());
 process.once("message", (options: RuntimeOptions) => {
   serve(options).then(
-    (url) => tell({ url: url.origin }),
+    (addresses) => tell(addresses),
     (error: Error) => tell({ failure: error.message }, () => process.exit(1)),
   );
 });

@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { bundle } from "./bundle.ts";
-import type { RuntimeEvent, RuntimeOptions } from "./runtime.ts";
+import type { Addresses, RuntimeEvent, RuntimeOptions } from "./runtime.ts";
 
 export interface ServerOptions {
   /** Default 0: any free port. */
@@ -21,6 +21,12 @@ export interface ServerOptions {
   vars?: Record<string, string>;
   /** A Worker to serve in place of src/index.ts, with the same bindings. */
   entry?: string;
+  /** A bundle to serve as it is, in place of building `entry`. */
+  script?: string;
+  /** Miniflare's options, over those made from wrangler.toml. They must be plain JSON. */
+  overrides?: Record<string, unknown>;
+  /** Opens the Worker's inspector, on any free loopback port. */
+  inspect?: boolean;
 }
 
 export interface Server {
@@ -29,6 +35,8 @@ export interface Server {
   port: number;
   token: string;
   dataDir: string;
+  /** The inspector's WebSocket. Null without `inspect`. */
+  inspectorUrl: string | null;
   /** The id of the workerd process. */
   readonly pid: number;
   /** Settles when the server is gone, whatever the cause. */
@@ -47,22 +55,22 @@ export function randomToken(): string {
 
 /** Serves the bundle that would be deployed, on Miniflare. The server never outlives this process. */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
-  const { port = 0, token = randomToken(), entry } = options;
+  const { port = 0, token = randomToken(), entry, overrides = {}, inspect = false } = options;
   if (port !== 0) await claim(port);
   const dataDir = path.resolve(options.dataDir ?? (await temporaryFolder()));
   await mkdir(dataDir, { recursive: true });
   // A test run builds once, and names the result in MILLRACE_BUNDLE.
-  const script = (entry === undefined && process.env.MILLRACE_BUNDLE) || (await bundle(entry));
+  const script = options.script ?? ((entry === undefined && process.env.MILLRACE_BUNDLE) || (await bundle(entry)));
 
   const runtime = fork(path.join(import.meta.dirname, "runtime.ts"), {
     execArgv: ["--disable-warning=ExperimentalWarning"],
     stdio: ["ignore", "inherit", "inherit", "ipc"],
   });
   let pid: number | undefined;
-  const ready = Promise.withResolvers<string>();
+  const ready = Promise.withResolvers<Addresses>();
   runtime.on("message", (event: RuntimeEvent) => {
     if ("workerdPid" in event) pid = event.workerdPid;
-    else if ("url" in event) ready.resolve(event.url);
+    else if ("url" in event) ready.resolve(event);
     else ready.reject(new Error(event.failure));
   });
   const gone = once(runtime, "exit").then(([, signal]) => {
@@ -71,7 +79,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     ready.reject(new Error("The runtime ended before it was ready."));
   });
   const vars = { MILLRACE_TOKEN: token, ...options.vars };
-  runtime.send({ script, host: HOST, port, dataDir, vars } satisfies RuntimeOptions);
+  runtime.send({ script, host: HOST, port, dataDir, vars, overrides, inspect } satisfies RuntimeOptions);
 
   function killWorkerd(): void {
     try {
@@ -81,7 +89,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     }
   }
 
-  const url = await ready.promise;
+  const { url, inspectorUrl } = await ready.promise;
   const boundPort = Number(new URL(url).port);
   const exited = gone.then(() => released(boundPort));
   const stop = (): Promise<void> => {
@@ -93,6 +101,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     port: boundPort,
     token,
     dataDir,
+    inspectorUrl,
     get pid(): number {
       return pid ?? 0;
     },

@@ -1,0 +1,112 @@
+import { writeFile } from "node:fs/promises";
+import { constants } from "node:os";
+import path from "node:path";
+import { Command, InvalidArgumentError } from "commander";
+import { bundle } from "../scripts/bundle.ts";
+import { type Findings, targetTable } from "./findings.ts";
+import { Lab, type LabOptions, type Scenario } from "./lab.ts";
+import { describeMachine } from "./machine.ts";
+import { SCENARIOS } from "./scenarios/index.ts";
+import { table } from "./table.ts";
+
+interface Options extends Partial<LabOptions> {
+  only?: string[];
+  json?: string;
+  strict?: boolean;
+}
+
+const NAMES = [...SCENARIOS.keys()];
+const ROUNDS = 5;
+/** A scenario is given up after so long for each round, and as long again for setting up. */
+const ROUND_LIMIT_MS = 60_000;
+const CLOSE_LIMIT_MS = 5000;
+
+let current: Lab | undefined;
+
+function toNames(text: string): string[] {
+  const names = text.split(",").map((name) => name.trim());
+  if (names.every((name) => SCENARIOS.has(name))) return names;
+  throw new InvalidArgumentError(`Choose from ${NAMES.join(", ")}.`);
+}
+
+function toRounds(text: string): number {
+  if (/^[1-9]\d?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number from 1 to 99.");
+}
+
+/** npm runs scripts in the project's root, but a relative path means the folder that it was typed in. */
+function toFile(text: string): string {
+  return path.resolve(process.env.INIT_CWD ?? ".", text);
+}
+
+async function within(ms: number, work: Promise<void>): Promise<void> {
+  const late = Promise.withResolvers<void>();
+  const timer = setTimeout(() => late.reject(new Error(`It did not end within ${ms / 1000} s.`)), ms);
+  await Promise.race([work, late.promise]).finally(() => clearTimeout(timer));
+}
+
+async function runScenario(scenario: Scenario, options: LabOptions): Promise<Findings> {
+  const lab = new Lab(options);
+  const fail = (error: Error): void => {
+    lab.findings.failure ??= error.message;
+  };
+  current = lab;
+  await within((Math.max(options.rounds, ROUNDS) + 1) * ROUND_LIMIT_MS, scenario.run(lab)).catch(fail);
+  await within(ROUND_LIMIT_MS, lab.close()).catch(fail);
+  return lab.findings;
+}
+
+async function main({ only = NAMES, json, strict, quick, profile, rounds = quick ? 1 : ROUNDS }: Options) {
+  const chosen = [...SCENARIOS].filter(([name]) => only.includes(name));
+  if (profile !== undefined && (chosen.length > 1 || chosen[0]?.[1].untimed)) {
+    const timed = NAMES.filter((name) => !SCENARIOS.get(name)?.untimed);
+    command.error(`error: --profile needs --only with one of ${timed.join(", ")}.`);
+  }
+  const machine = await describeMachine();
+  console.log(`Local workerd, which is not production. Medians of ${rounds}, with the least and the most.`);
+  if (quick) console.log("A quick run, at a twentieth of the size: it shows that the parts work, and no more.");
+  console.log(table(Object.entries(machine)));
+  // Built once, so that every scenario measures the same code.
+  process.env.MILLRACE_BUNDLE = await bundle();
+  if (profile !== undefined) console.log(`  The bundle is ${process.env.MILLRACE_BUNDLE}`);
+
+  const scenarios: Record<string, Findings> = {};
+  for (const [name, scenario] of chosen) {
+    console.log(`\n${name}: ${scenario.title}`);
+    scenarios[name] = await runScenario(scenario, { quick, rounds, profile });
+    console.log(String(scenarios[name]));
+  }
+
+  const targets = Object.values(scenarios).flatMap(({ targets }) => targets);
+  const failed = Object.keys(scenarios).filter((name) => scenarios[name]?.failure !== null);
+  if (targets.length > 0) console.log(`\nTargets\n${targetTable(targets)}`);
+  if (failed.length > 0) console.log(`\nFAILED: ${failed.join(", ")}`);
+  console.log(`\nIt took ${Math.round(process.uptime())} s.`);
+  const record = { machine, quick: quick === true, rounds, scenarios };
+  if (json !== undefined) await writeFile(json, `${JSON.stringify(record, null, 2)}\n`);
+  // A scenario that was given up may have left work running.
+  process.exit(failed.length > 0 || (strict && targets.some(({ met }) => !met)) ? 1 : 0);
+}
+
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  process.on(signal, () => {
+    const exit = (): never => process.exit(128 + constants.signals[signal]);
+    within(CLOSE_LIMIT_MS, current?.close() ?? Promise.resolve()).then(exit, exit);
+  });
+}
+// Closing a failed scenario's servers breaks off the calls that it still has under way.
+process.on("unhandledRejection", (error) => {
+  if (current !== undefined) current.findings.failure ??= String(error);
+});
+
+const command: Command = new Command("npm run bench --")
+  .description("Measures Millrace beside a bare Durable Object, BullMQ and Miniflare's Queues simulator, on loopback.")
+  .option("--only <names>", `scenarios, with commas between: ${NAMES.join(", ")}`, toNames)
+  .option("--rounds <number>", `timed rounds after the warm-up (default: ${ROUNDS}, or 1 with --quick)`, toRounds)
+  .option("--quick", "tiny sizes, to see that it works")
+  .option("--json <file>", "also write every sample there", toFile)
+  .option("--profile <file>", "save a CPU profile of the Worker in one scenario, and print its top functions", toFile)
+  .option("--strict", "fail if a target is missed")
+  .showHelpAfterError()
+  .action(main);
+await command.parseAsync();
