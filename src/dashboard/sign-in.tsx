@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { hasCode } from "../client/index.ts";
 import { badField, toFault, whyNotLoaded } from "./lib/fault.ts";
 import { useTitle } from "./lib/route.ts";
@@ -21,6 +21,8 @@ export function SignIn({ reason, onToken }: Props): VNode {
   useTitle("Sign in");
   const [token, setToken] = useState("");
   const action = useAction();
+
+  useEffect(() => document.querySelector("input")?.focus(), []);
 
   const submit = async (): Promise<void> => {
     try {

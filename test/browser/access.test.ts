@@ -42,6 +42,11 @@ test("the keyboard alone finds a queue, redrives a message and works a menu", as
   await expect.poll(async () => (await view(queue)).counts.ready).toBe(1);
 
   await activate(page, button(page, "More actions"));
+  await page.keyboard.press("ArrowDown");
+  await expectText(focused(page)).toBe("Close to sends");
+  await page.keyboard.press("ArrowUp");
+  await expectText(focused(page)).toBe("Delete queue…");
+  await page.keyboard.press("ArrowUp");
   await activate(page, button(page, "Purge…"));
   await activate(page, button(page, "Cancel"));
   await expect.poll(() => focused(page).getAttribute("aria-label")).toBe("More actions");

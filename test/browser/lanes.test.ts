@@ -68,14 +68,40 @@ test("a lane is declared, edited, found, closed and deleted", async () => {
 
   await queue.put("/lanes/other");
   await expectText(rowNames(page)).toBe("acme other");
-  await field(page, "Find a lane").fill("acme");
-  await page.keyboard.press("Enter");
+  await field(page, "Find a lane").fill("CM");
   await expectText(rowNames(page)).toBe("acme");
 
   await choose(page, "Actions for acme", "Close to sends");
   await expectText(row(page, "acme")).toContain("Drained");
   await choose(page, "Actions for acme", "Delete lane…");
   await confirm(page, "Delete");
-  await expectText(page.getByRole("main")).toContain("No lane has that name");
+  await expectText(page.getByRole("main")).toContain("No lane matches");
   expect((await lane()).error.code).toBe("lane_not_found");
+});
+
+test("among more lanes than one listing holds, the one that is held back is named and comes first", async () => {
+  const queue = await site.api.createQueue();
+  await queue.post("/send", { messages: numbered(1000).map(({ body }) => ({ body, lane: `tenant-${body}` })) });
+  await queue.post("/send", { messages: numbered(5, { lane: "tenant-700" }) });
+  await queue.put("/lanes/zenith", { flowControl: true });
+  await queue.post("/send", { body: 1, lane: "zenith" });
+
+  const page = await site.open(`/queues/${queue.name}`);
+  await expectText(region(page, "What needs attention")).toContain("1 lane is held back. zenith keeps 1 ready");
+  await link(page, "See lanes").click();
+  await expectText(rowNames(page)).toMatch(/^zenith tenant-700 tenant-1 tenant-2 /);
+  await expectText(page.getByRole("navigation", { name: "Pages" })).toBe("1–50 of 1,001");
+});
+
+test("lanes keep their places while the pointer is on them", async () => {
+  const queue = await site.api.createQueue();
+  await queue.post("/send", { messages: [...numbered(2, { lane: "a" }), ...numbered(1, { lane: "b" })] });
+  const page = await site.open(`/queues/${queue.name}/lanes`);
+  await row(page, "a").hover();
+  await queue.post("/send", { lane: "b", body: 1 });
+  await queue.post("/send", { lane: "b", body: 1 });
+  await expectText(row(page, "b")).toContain(" 3 0 0 0 ");
+  expect(await rowNames(page).allInnerTexts()).toEqual(["a", "b"]);
+  await page.mouse.move(0, 0);
+  await expectText(rowNames(page)).toBe("b a");
 });

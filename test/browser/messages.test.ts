@@ -38,6 +38,8 @@ test("a body is sent, shown and edited as its exact text", async () => {
 
   await button(page, "first").click();
   expect(await shownBody(page)).toBe(EXACT);
+  await button(page, "Indent").click();
+  await expect.poll(() => shownBody(page)).toBe('{\n  "big": 12345678901234567890,\n  "price": 1.10,\n  "e": 1E+2\n}');
   await expectText(region(page, "Headers")).toContain("trace: t-1");
   await button(page, "Edit").click();
   const edited = (await field(page, "Body").inputValue()).replace("1E+2", "2.50");

@@ -22,7 +22,8 @@ test("it marks the queues in trouble, lists them first, and filters by mark", as
   onTestFinished(receiver.stop);
   const make = (name, settings) => site.api.createQueue(settings, `mark-${name}`);
   const targets = { hook: { dispatcher: "http", config: { url: receiver.url } } };
-  await make("calm");
+  // A rendezvous is always full, which is no trouble.
+  await make("calm", { capacity: 0 });
   await (await make("closed")).post("/close");
   await (await make("paused")).post("/pause");
   await (await make("full", { capacity: 1 })).post("/send", { body: 1 });
@@ -67,4 +68,14 @@ test("it shows depth by state, the oldest age and the rates, as they change", as
     return [await cell("In/s").innerText(), await cell("Out/s").innerText()].map(Number).every((rate) => rate > 0);
   };
   await expect.poll(rates).toBe(true);
+});
+
+test("Enter opens the queue whose whole name was typed, though another matches above it", async () => {
+  await site.api.createQueue({}, "enter-jobs");
+  await (await site.api.createQueue({}, "enter-jobs-old")).post("/pause");
+  const page = await openOnly("enter-");
+  await expectText(rowNames(page)).toBe("enter-jobs-old enter-jobs");
+  await field(page, "Filter by name").fill("enter-jobs");
+  await page.keyboard.press("Enter");
+  await expectText(page.getByRole("heading", { level: 1 })).toBe("enter-jobs");
 });

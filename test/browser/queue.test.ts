@@ -9,6 +9,7 @@ import {
   expectText,
   fact,
   field,
+  link,
   numbered,
   region,
   sendDead,
@@ -67,6 +68,18 @@ test("a failing delivery shows its last error and its next try", async ({ onTest
   await receiver.received(1);
   await expectText(attention(page)).toMatch(/Delivery to hook is failing\. Next try in [12]m.*503/);
   await expectText(region(page, "Delivery to hook")).toMatch(/Failing.*503.*Next try in [12]m/);
+
+  await link(page, "See target").click();
+  await field(page, "Config").and(page.locator(":focus")).waitFor();
+});
+
+test("a flush of a paused queue does not claim to push", async () => {
+  const { queue, page } = await openQueue({ targets: { out: { dispatcher: "log" } }, delivery: { target: "out" } });
+  await button(page, "Pause").click();
+  await expectText(attention(page)).toContain("Paused.");
+  await queue.post("/send", { body: 1 });
+  await button(page, "Flush").click();
+  await expectText(toast(page)).toBe("1 message will go once the queue is resumed.");
 });
 
 test("the cost follows the traffic, and the page's own polling does not raise it", async () => {
@@ -111,6 +124,16 @@ test("a purge asks first, and discards only what was chosen", async () => {
   await confirm(page, "Purge");
   await expectText(toast(page)).toBe("Purged 2 messages.");
   expect((await view(queue)).counts).toMatchObject({ ready: 3, dead: 0 });
+});
+
+test("a purge from a list of messages offers that list, not the whole queue", async () => {
+  const queue = await site.api.createQueue();
+  await sendDead(queue, [...numbered(2, { lane: "a" }), ...numbered(1, { lane: "b" })], "broken");
+  await queue.post("/send", { messages: numbered(3, { lane: "a" }) });
+  const page = await site.open(`/queues/${queue.name}/messages?state=dead&lane=a`);
+  await choose(page, "More actions", "Purge…");
+  await confirm(page, "Purge");
+  expect((await view(queue)).counts).toMatchObject({ ready: 3, dead: 1 });
 });
 
 test("deleting takes the queue's name", async () => {

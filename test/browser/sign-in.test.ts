@@ -42,7 +42,7 @@ test("a link that is pasted into an open tab signs in too", async () => {
 test("a wrong token is refused at the field, and the right one leads to the page that was asked for", async () => {
   const queue = await site.api.createQueue();
   const page = await site.open(`/queues/${queue.name}`, { token: null });
-  await field(page, "Token").fill("wrong");
+  await field(page, "Token").and(page.locator(":focus")).fill("wrong");
   await page.keyboard.press("Enter");
   await expectText(errorAt(page, "Token")).toMatch(/token/);
   await field(page, "Token").fill(` ${site.server.token} `);

@@ -1,18 +1,23 @@
 import type { VNode } from "preact";
 import { plural } from "../lib/format.ts";
+import { pollMs } from "../lib/listing.ts";
 import { queueLink } from "../lib/route.ts";
 import { useLoad } from "../lib/use-load.ts";
 import type { LiveProps } from "../queue/live.ts";
 import { Notice } from "../ui/notice.tsx";
 import { BLOCKS } from "./blocks.ts";
+import { loadLanes } from "./listing.ts";
 
-const POLL_MS = 10_000;
-
-/** Names the blocked lane with the largest backlog, among the first page of lanes. */
-export function BlockedLanes({ live: { queue } }: LiveProps): VNode | null {
-  const { data } = useLoad({ key: "lanes", load: () => queue.listLanes(), everyMs: () => POLL_MS });
-  const blocked = data?.lanes.filter((lane) => lane.blockedBy !== null) ?? [];
-  const [worst] = blocked.toSorted((a, b) => b.counts.ready - a.counts.ready);
+/** Names the blocked lane with the largest backlog. */
+export function BlockedLanes({ live: { queue, changes } }: LiveProps): VNode | null {
+  const { data } = useLoad({
+    key: "lanes",
+    load: () => loadLanes(queue),
+    everyMs: (lanes) => 3 * pollMs(lanes),
+    version: changes,
+  });
+  const blocked = data?.filter((lane) => lane.blockedBy !== null) ?? [];
+  const [worst] = blocked;
   if (!worst?.blockedBy) return null;
   const link = (
     <a class="button" href={queueLink(queue.name, "lanes")}>
@@ -20,11 +25,7 @@ export function BlockedLanes({ live: { queue } }: LiveProps): VNode | null {
     </a>
   );
   return (
-    <Notice
-      tone="plain"
-      title={`${data?.cursor ? "At least " : ""}${plural(blocked.length, "lane is", "lanes are")} held back.`}
-      action={link}
-    >
+    <Notice tone="plain" title={`${plural(blocked.length, "lane is", "lanes are")} held back.`} action={link}>
       <bdi class="mono">{worst.name}</bdi> keeps {plural(worst.counts.ready, "ready message")}{" "}
       {BLOCKS[worst.blockedBy].until}.
     </Notice>

@@ -10,6 +10,7 @@ import { Menu, type MenuItem } from "../ui/menu.tsx";
 import { report } from "../ui/toast.tsx";
 import { BLOCKS } from "./blocks.ts";
 import { DeleteLaneDialog, LaneSettingsDialog, type OpenDialog, ReleaseDialog } from "./dialogs.tsx";
+import { isLaneFull } from "./listing.ts";
 
 interface Props extends LiveProps {
   lane: LaneView;
@@ -19,8 +20,7 @@ interface Props extends LiveProps {
 
 export function LaneRow({ live: { queue, view, change }, lane, most, onOpen }: Props): VNode {
   const { can } = useSession();
-  const { name, counts, settings, blockedBy } = lane;
-  const full = lane.length >= (settings.capacity ?? Infinity) || lane.bytes >= (settings.capacityBytes ?? Infinity);
+  const { name, counts, blockedBy } = lane;
   const opens = (label: string, Dialog: OpenDialog["Dialog"]): MenuItem => ({
     label,
     run: () => onOpen({ Dialog, lane }),
@@ -40,7 +40,7 @@ export function LaneRow({ live: { queue, view, change }, lane, most, onOpen }: P
       <td class="status">
         <span class="marks" title={blockedBy ? `Nothing goes out ${BLOCKS[blockedBy].until}.` : undefined}>
           {blockedBy && <Badge label={BLOCKS[blockedBy].label} tone="warn" icon="pause" />}
-          {full && <Badge label="Full" tone="warn" icon="full" />}
+          {isLaneFull(lane) && <Badge label="Full" tone="warn" icon="full" />}
           {lane.closed && <Badge label={lane.drained ? "Drained" : "Closed"} tone="plain" icon="lock" />}
         </span>
       </td>

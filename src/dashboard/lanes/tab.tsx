@@ -1,53 +1,37 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
-import { hasCode, type LaneView, type Page } from "../../client/index.ts";
+import { useRef, useState } from "preact/hooks";
+import type { LaneView } from "../../client/index.ts";
 import { STATES } from "../../protocol/names.ts";
-import { plural, sentenceCase } from "../lib/format.ts";
+import { sentenceCase } from "../lib/format.ts";
+import { named, pollMs } from "../lib/listing.ts";
 import { useSession } from "../lib/session.ts";
-import { useCursors } from "../lib/use-cursors.ts";
 import { useLoad } from "../lib/use-load.ts";
 import type { LiveProps } from "../queue/live.ts";
 import { Button } from "../ui/button.tsx";
 import { held } from "../ui/depth.tsx";
 import { Empty } from "../ui/empty.tsx";
-import { Pager } from "../ui/pager.tsx";
+import { Pager, paged } from "../ui/pager.tsx";
 import { Pending, Stale } from "../ui/pending.tsx";
 import { Search } from "../ui/search.tsx";
 import { LaneSettingsDialog, type OpenDialog } from "./dialogs.tsx";
+import { inOrderOf, loadLanes } from "./listing.ts";
 import { LaneRow } from "./row.tsx";
 
-const POLL_MS = 3000;
-const PAGE_ROWS = 50;
-
 export function LanesTab({ live }: LiveProps): VNode {
-  const { queue, view } = live;
   const { can } = useSession();
-  const [typed, setTyped] = useState("");
-  const [sought, setSought] = useState("");
+  const [{ text, page }, choose] = useState({ text: "", page: 0 });
   const [open, setOpen] = useState<OpenDialog | "declare" | null>(null);
-  const { cursor, page, previous, next } = useCursors(sought);
+  const body = useRef<HTMLTableSectionElement>(null);
 
-  const load = async (): Promise<Page<"lanes", LaneView>> => {
-    if (sought === "") return queue.listLanes({ limit: PAGE_ROWS, cursor });
-    try {
-      return { lanes: [await queue.lane(sought).view()], cursor: null };
-    } catch (error) {
-      if (hasCode(error, "lane_not_found", "invalid")) return { lanes: [], cursor: null };
-      throw error;
-    }
+  const load = async (): Promise<LaneView[]> => {
+    const loaded = await loadLanes(live.queue);
+    // A row must not move from under the pointer or the keyboard.
+    return body.current?.matches(":hover, :focus-within") ? inOrderOf(lanes ?? [], loaded) : loaded;
   };
-  const listing = useLoad({
-    key: JSON.stringify([sought, cursor]),
-    load,
-    everyMs: () => POLL_MS,
-    version: live.changes,
-  });
-  const lanes = listing.data?.lanes;
-  const most = Math.max(...(lanes ?? []).map((lane) => held(lane.counts)));
-  const onType = (text: string): void => {
-    setTyped(text);
-    if (text === "") setSought("");
-  };
+  const listing = useLoad({ key: "lanes", load, everyMs: pollMs, version: live.changes });
+  const lanes: LaneView[] | undefined = listing.data;
+  const { shown, pager } = paged(named(lanes ?? [], text), page, (next) => choose({ text, page: next }));
+  const most = Math.max(...shown.map((lane) => held(lane.counts)));
   const close = (): void => setOpen(null);
 
   return (
@@ -55,7 +39,7 @@ export function LanesTab({ live }: LiveProps): VNode {
       {lanes && <Stale of={listing} />}
       <div class="card">
         <div class="toolbar row spread">
-          <Search label="Find a lane" main value={typed} onChange={onType} onEnter={() => setSought(typed)} />
+          <Search label="Find a lane" main value={text} onChange={(typed) => choose({ text: typed, page: 0 })} />
           {can("putLane") && (
             <Button icon="plus" onClick={() => setOpen("declare")}>
               Declare a lane
@@ -63,13 +47,13 @@ export function LanesTab({ live }: LiveProps): VNode {
           )}
         </div>
         {lanes === undefined && <Pending of={listing} />}
-        {lanes?.length === 0 && (
-          <Empty title={sought === "" ? "No lanes" : "No lane has that name"}>
+        {lanes && shown.length === 0 && (
+          <Empty title={text === "" ? "No lanes" : "No lane matches"}>
             A lane is one sender's or tenant's line. It appears with its first message and goes with its last, unless it
             is declared.
           </Empty>
         )}
-        {lanes && lanes.length > 0 && (
+        {shown.length > 0 && (
           <table aria-label="Lanes">
             <thead>
               <tr>
@@ -87,18 +71,14 @@ export function LanesTab({ live }: LiveProps): VNode {
                 </th>
               </tr>
             </thead>
-            <tbody>
-              {lanes.map((lane) => (
+            <tbody ref={body}>
+              {shown.map((lane) => (
                 <LaneRow key={lane.name} live={live} lane={lane} most={most} onOpen={setOpen} />
               ))}
             </tbody>
           </table>
         )}
-        <Pager
-          label={`Page ${page} · ${plural(view.lanes, "lane")}`}
-          previous={previous}
-          next={next(listing.data?.cursor ?? null)}
-        />
+        <Pager {...pager} />
       </div>
       {open === "declare" ? (
         <LaneSettingsDialog live={live} onClose={close} />

@@ -1,4 +1,9 @@
 const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+const TENTHS = new Intl.NumberFormat("en-US", {
+  minimumFractionDigits: 1,
+  maximumFractionDigits: 1,
+  roundingMode: "floor",
+});
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact", maximumFractionDigits: 1 });
 const DOLLARS = new Intl.NumberFormat("en-US", { style: "currency", currency: "USD" });
 const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "long" });
@@ -16,6 +21,11 @@ export const TIME_UNITS = [
 
 export function count(value: number): string {
   return WHOLE.format(value);
+}
+
+/** Rounds down, so that a credit of 0.96, which buys nothing, does not read as 1. */
+export function tenths(value: number): string {
+  return TENTHS.format(value);
 }
 
 export function compact(value: number): string {

@@ -10,7 +10,8 @@ export interface MessageFilter {
 }
 
 export type Route =
-  { page: "overview" | "create" | "unknown" } | { page: "queue"; queue: string; tab: Tab; filter: MessageFilter };
+  | { page: "overview" | "create" | "unknown" }
+  | { page: "queue"; queue: string; tab: Tab; filter: MessageFilter; setting: string | null };
 
 // Routes live in the fragment, so the server has one page to serve wherever it is mounted.
 export const OVERVIEW_LINK = "#/";
@@ -22,6 +23,11 @@ export function queueLink(queue: string, tab: Tab = "activity"): string {
 
 export function messagesLink(queue: string, { state, lane }: MessageFilter): string {
   return `${queueLink(queue, "messages")}?${new URLSearchParams(lane === null ? { state } : { state, lane })}`;
+}
+
+/** Opens the settings with the focus on one of them. */
+export function settingLink(queue: string, setting: string): string {
+  return `${queueLink(queue, "settings")}?${new URLSearchParams({ setting })}`;
 }
 
 export function go(link: string): void {
@@ -54,5 +60,6 @@ function parseRoute(hash: string): Route {
   if (root !== "queues" || !QUEUE_NAME.test(queue) || tab === undefined) return { page: "unknown" };
   const query = new URLSearchParams(search);
   const state = STATES.find((name) => name === query.get("state")) ?? "ready";
-  return { page: "queue", queue, tab, filter: { state, lane: query.get("lane") || null } };
+  const filter = { state, lane: query.get("lane") || null };
+  return { page: "queue", queue, tab, filter, setting: query.get("setting") };
 }

@@ -29,7 +29,7 @@ export function ContentFields({
         value={content.text}
         onChange={(text) => onChange({ ...content, text })}
       />
-      <div class="fields">
+      <div class="fields long-last">
         <Field
           name="format"
           label="Format"

@@ -3,13 +3,13 @@ import { useState } from "preact/hooks";
 import { bytes, count, sentenceCase } from "../lib/format.ts";
 import { Fact, Facts } from "../ui/facts.tsx";
 import { Time } from "../ui/time.tsx";
-import { asString, type ExactMessage, toBodyText } from "./body.ts";
+import { type ExactMessage, easierForm, toBodyText } from "./body.ts";
 
 export function MessageDetails({ message }: { message: ExactMessage }): VNode {
   const { state, error, leaseEndsAt, expiresAt } = message;
-  const [unquoted, setUnquoted] = useState(false);
+  const [eased, setEased] = useState(false);
   const { format, text } = toBodyText(message.body);
-  const string = asString(message.body);
+  const easier = easierForm(message.body);
   const headers = Object.entries(message.headers);
   const moments = {
     Sent: message.sentAt,
@@ -28,13 +28,13 @@ export function MessageDetails({ message }: { message: ExactMessage }): VNode {
       <section class="part" aria-label="Body">
         <div class="card-head">
           <h3>{format === "base64" ? "Body, in base64" : "Body"}</h3>
-          {string !== null && (
-            <button type="button" class="chip" aria-pressed={unquoted} onClick={() => setUnquoted(!unquoted)}>
-              Show as plain text
+          {easier && (
+            <button type="button" class="chip" aria-pressed={eased} onClick={() => setEased(!eased)}>
+              {easier.label}
             </button>
           )}
         </div>
-        <pre>{unquoted ? string : text}</pre>
+        <pre>{eased ? easier?.show() : text}</pre>
       </section>
       <Facts>
         <Fact name="State">

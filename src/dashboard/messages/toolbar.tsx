@@ -25,7 +25,7 @@ export function MessageToolbar({ live: { view }, filter, onFind, onRefresh }: Pr
   };
   return (
     <div class="toolbar row spread">
-      <nav class="chips" aria-label="State">
+      <nav class="chips states" aria-label="State">
         {STATES.map((state) => (
           <a
             key={state}

@@ -1,3 +1,4 @@
+import { compareNames } from "../lib/listing.ts";
 import { MARKS } from "../ui/marks.tsx";
 import type { Row } from "./rows.ts";
 
@@ -23,10 +24,8 @@ export interface Order {
   reversed: boolean;
 }
 
-const NAMES = new Intl.Collator("en", { numeric: true });
-
 export function sorted(rows: Row[], { column, reversed }: Order): Row[] {
   const measure: (row: Row) => number = MEASURES[column];
-  const result = rows.toSorted((a, b) => measure(b) - measure(a) || NAMES.compare(a.name, b.name));
+  const result = rows.toSorted((a, b) => measure(b) - measure(a) || compareNames(a.name, b.name));
   return reversed ? result.reverse() : result;
 }

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
-import type { Summary } from "../../client/index.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { count } from "../lib/format.ts";
+import { pollMs } from "../lib/listing.ts";
 import { CREATE_LINK, useTitle } from "../lib/route.ts";
 import { useSession } from "../lib/session.ts";
 import { useLoad } from "../lib/use-load.ts";
@@ -13,18 +13,12 @@ import { QueueList } from "./list.tsx";
 import { type Row, toRows } from "./rows.ts";
 import { Totals } from "./totals.tsx";
 
-/** A long listing is polled less often: every 8 seconds at 1,000 queues. */
-function pollMs(rows: Row[] = []): number {
-  return 3000 + 5 * rows.length;
-}
-
 export function OverviewPage(): VNode {
   useTitle("Queues");
   const { client, can } = useSession();
   const last = useRef<Row[]>([]);
   const load = async (): Promise<Row[]> => {
-    const summaries: Summary[] = [];
-    for await (const summary of client.queues({ limit: LIMITS.listLength })) summaries.push(summary);
+    const summaries = await Array.fromAsync(client.queues({ limit: LIMITS.listLength }));
     last.current = toRows(summaries, last.current, Date.now());
     return last.current;
   };

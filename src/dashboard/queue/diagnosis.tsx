@@ -1,16 +1,14 @@
 import type { VNode } from "preact";
-import type { Settings } from "../../client/index.ts";
+import type { Settings, View } from "../../client/index.ts";
 import { BlockedLanes } from "../lanes/blocked.tsx";
 import type { Flow } from "../lib/flow.ts";
 import { count, duration, plural } from "../lib/format.ts";
-import { messagesLink, queueLink } from "../lib/route.ts";
+import { isFull, isStalled } from "../lib/health.ts";
+import { messagesLink, settingLink } from "../lib/route.ts";
 import { Notice } from "../ui/notice.tsx";
 import { Time } from "../ui/time.tsx";
 import { CommandButton } from "./command-button.tsx";
 import type { LiveProps } from "./live.ts";
-
-/** A backlog this old, with no consumer in sight, is worth a word. */
-const NEGLECTED_MS = 60_000;
 
 const WHEN_FULL: Record<Settings["overflow"], string> = {
   reject: "New messages are refused, or wait for room.",
@@ -23,17 +21,21 @@ const WHEN_FULL: Record<Settings["overflow"], string> = {
 export function Diagnosis({ live, flow }: LiveProps & { flow: Flow | null }): VNode {
   const { name, settings, counts, paused, oldestAgeMs, ...view } = live.view;
   const failing = Object.entries(view.targets).filter(([, target]) => target.failing);
-  const consumed = settings.delivery !== null || counts.leased > 0 || view.waiting.receivers > 0 || flow?.out !== 0;
-  const neglected = !consumed && !paused && counts.ready > 0 && (oldestAgeMs ?? 0) > NEGLECTED_MS;
-  const toSettings = (
-    <a class="button" href={queueLink(name, "settings")}>
-      See settings
+  const health = { ...live.view, flow };
+  const toSetting = (setting: string, label: string): VNode => (
+    <a class="button" href={settingLink(name, setting)}>
+      {label}
     </a>
   );
   return (
     <section class="notices" aria-label="What needs attention">
       {failing.map(([target, { lastError, nextTryAt }]) => (
-        <Notice key={target} tone="bad" title={`Delivery to ${target} is failing.`} action={toSettings}>
+        <Notice
+          key={target}
+          tone="bad"
+          title={`Delivery to ${target} is failing.`}
+          action={toSetting(`targets.${target}.config`, "See target")}
+        >
           {nextTryAt !== null && !paused && (
             <>
               Next try <Time at={Math.max(nextTryAt, Date.now())} />.{" "}
@@ -47,13 +49,20 @@ export function Diagnosis({ live, flow }: LiveProps & { flow: Flow | null }): VN
           Nothing is received or pushed. Sends and expiry go on.
         </Notice>
       )}
-      {view.full && settings.capacity !== 0 && (
-        <Notice tone="warn" icon="full" title={`Full at ${count(view.length)}.`} action={toSettings}>
-          {WHEN_FULL[settings.overflow]}
+      {isFull(health) && (
+        <Notice
+          tone="warn"
+          icon="full"
+          title={`Full at ${count(view.length)}.`}
+          action={toSetting("capacity", "See capacity")}
+        >
+          {view.length >= (settings.capacity ?? Infinity)
+            ? WHEN_FULL[settings.overflow]
+            : "It holds all that one queue can, dead messages included. Sends are refused until some leave."}
         </Notice>
       )}
       {!view.full && view.burst && view.burst.credit < 1 && view.length >= view.burst.softQuota && (
-        <Notice tone="warn" icon="full" title="Out of burst credit.">
+        <Notice tone="warn" icon="full" title="Out of burst credit." action={toSetting("burst.credit", "See credit")}>
           Sends are refused until messages leave.
         </Notice>
       )}
@@ -72,13 +81,18 @@ export function Diagnosis({ live, flow }: LiveProps & { flow: Flow | null }): VN
         </Notice>
       )}
       {counts.ready > 0 && <BlockedLanes live={live} />}
-      {neglected && (
-        <Notice tone="warn" title="Nothing is receiving.">
-          The oldest message has waited {duration(oldestAgeMs)}, and no receiver is waiting. Check your consumers.
+      {isStalled(health) && (
+        <Notice
+          tone="warn"
+          icon="clock"
+          title="Stalled."
+          action={settings.delivery && <CommandButton live={live} command="flush" />}
+        >
+          The oldest message has waited {duration(oldestAgeMs)}. {whyStalled(live.view)}
         </Notice>
       )}
       {settings.discard && (
-        <Notice tone="warn" title="Discarding." action={toSettings}>
+        <Notice tone="warn" title="Discarding." action={toSetting("discard", "See setting")}>
           Every message is taken and dropped.
         </Notice>
       )}
@@ -89,4 +103,10 @@ export function Diagnosis({ live, flow }: LiveProps & { flow: Flow | null }): VN
       )}
     </section>
   );
+}
+
+function whyStalled({ settings, waiting }: View): string {
+  if (settings.delivery) return "No batch is due: it has yet to fill, or its lanes are held back.";
+  if (waiting.receivers > 0) return "Receivers are waiting, but for another lane or for more than may go out.";
+  return "Nothing is leased and no receiver is waiting. Check your consumers.";
 }

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { STATES } from "../../protocol/names.ts";
 import { badField } from "../lib/fault.ts";
 import { count, plural, sentenceCase } from "../lib/format.ts";
-import { go, OVERVIEW_LINK } from "../lib/route.ts";
+import { go, OVERVIEW_LINK, useRoute } from "../lib/route.ts";
 import { held } from "../ui/depth.tsx";
 import { Field, type Option } from "../ui/field.tsx";
 import { Prompt } from "../ui/prompt.tsx";
@@ -12,8 +12,11 @@ import type { DialogProps } from "./live.ts";
 const PURGEABLE = [...STATES, "remembered"] as const;
 
 export function PurgeDialog({ live: { queue, view, change }, onClose }: DialogProps): VNode {
-  const [chosen, setChosen] = useState("");
-  const [lane, setLane] = useState("");
+  // Someone who is looking at dead messages means those, not the backlog too.
+  const route = useRoute();
+  const shown = route.page === "queue" && route.tab === "messages" ? route.filter : null;
+  const [chosen, setChosen] = useState<string>(shown?.state ?? "");
+  const [lane, setLane] = useState(shown?.lane ?? "");
   const state = PURGEABLE.find((name) => name === chosen);
   const size = (whole: number): string => (lane === "" ? ` (${count(whole)})` : "");
   const options: Option[] = [

@@ -22,9 +22,10 @@ interface Props {
   queue: string;
   tab: Tab;
   filter: MessageFilter;
+  setting: string | null;
 }
 
-export function QueuePage({ queue: name, tab, filter }: Props): VNode {
+export function QueuePage({ queue: name, tab, filter, setting }: Props): VNode {
   useTitle(name);
   const { client, readsOf } = useSession();
   const queue = useMemo(() => client.queue(name).exact(), [client, name]);
@@ -47,7 +48,7 @@ export function QueuePage({ queue: name, tab, filter }: Props): VNode {
       <header class="page-head">
         <div class="row">
           <h1>{name}</h1>
-          <Marks queue={view} />
+          <Marks queue={{ ...view, flow: history.current.at(-1)?.flow ?? null }} />
         </div>
         <Actions live={live} />
       </header>
@@ -63,7 +64,7 @@ export function QueuePage({ queue: name, tab, filter }: Props): VNode {
       {tab === "activity" && <ActivityTab live={live} history={history.current} />}
       {tab === "messages" && <MessagesTab live={live} filter={filter} />}
       {tab === "lanes" && <LanesTab live={live} />}
-      {tab === "settings" && <SettingsTab live={live} />}
+      {tab === "settings" && <SettingsTab live={live} setting={setting} />}
     </>
   );
 }

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { View } from "../../client/index.ts";
-import { count, sentenceCase } from "../lib/format.ts";
+import { count, sentenceCase, tenths } from "../lib/format.ts";
 import { Card } from "../ui/card.tsx";
 import { Fact, Facts } from "../ui/facts.tsx";
 
@@ -22,7 +22,7 @@ export function RoomCard({ view }: { view: View }): VNode {
       )}
       <Facts>
         {burst && <Fact name="Soft quota">{count(burst.softQuota)}</Fact>}
-        {burst && <Fact name="Burst credit">{burst.credit.toFixed(1)}</Fact>}
+        {burst && <Fact name="Burst credit">{tenths(burst.credit)}</Fact>}
         <Fact name="With no room">{sentenceCase(overflow)}</Fact>
         {head > 0 && <Fact name="Protected head">{count(head)}</Fact>}
         <Fact name="Waiting senders">{count(waiting.senders)}</Fact>

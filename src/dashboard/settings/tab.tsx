@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { blame } from "../lib/fault.ts";
 import { useSession } from "../lib/session.ts";
 import { useAction } from "../lib/use-action.ts";
@@ -12,7 +12,7 @@ import { SettingsEditor } from "./editor.tsx";
 import { type Draft, fromDraft, toDraft, withoutDefaults } from "./model.ts";
 
 /** Saves only what was changed here, so that it undoes nothing that someone else changed meanwhile. */
-export function SettingsTab({ live: { queue, view, change } }: LiveProps): VNode {
+export function SettingsTab({ live: { queue, view, change }, setting }: LiveProps & { setting: string | null }): VNode {
   const editable = useSession().can("patchQueue");
   const action = useAction();
   const [edit, setEdit] = useState<{ base: Draft; draft: Draft } | null>(null);
@@ -21,6 +21,10 @@ export function SettingsTab({ live: { queue, view, change } }: LiveProps): VNode
   const polled = useRef(view);
   polled.current = view;
   const current = toDraft(withoutDefaults(saved.over === view ? saved.settings : view.settings));
+
+  useEffect(() => {
+    if (setting !== null) document.getElementsByName(setting)[0]?.focus();
+  }, [setting]);
 
   const save = async (): Promise<void> => {
     if (edit === null) return;

@@ -48,7 +48,9 @@ export function Chart({ title, moments, lines, format }: Props): VNode {
   }, [colours]);
 
   useEffect(() => {
-    plot.current?.setData([moments.map((at) => at / 1000), ...lines.map((line) => line.values)]);
+    // Lines at zero would lie on one another, and the last would paint the axis red. The first stands for them all.
+    const drawn = lines.map(({ values }, at) => (at === 0 || values.some(Boolean) ? values : values.map(() => null)));
+    plot.current?.setData([moments.map((at) => at / 1000), ...drawn]);
   }, [moments, lines]);
 
   const legend = (
@@ -103,7 +105,13 @@ function options(host: HTMLElement, colours: string[], onPoint: (index: number |
     ],
     series: [
       {},
-      ...colours.map((name) => ({ stroke: paint(name), fill: paint(name, "14"), width: 2, points: { show: false } })),
+      ...colours.map((name) => ({
+        stroke: paint(name),
+        fill: paint(name, "14"),
+        width: 2,
+        // A dot marks the latest value, which is all there is when the page opens.
+        points: { show: true, size: 7, fill: paint(name), filter: (chart: uPlot) => [chart.data[0].length - 1] },
+      })),
     ],
   };
 }

@@ -5,8 +5,8 @@ const RING = "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5Z";
 const PATHS = {
   alert: "M8 2 1.5 13.5h13ZM8 6.5v3M8 11.6v.01",
   check: "m3 8.5 3.2 3.2L13 4.5",
+  clock: `${RING}M8 4.75V8l2.25 1.5`,
   close: "m4 4 8 8M12 4l-8 8",
-  copy: "M5.5 5.5h8v8h-8ZM10.5 3V2.5h-8v8H3",
   down: "m4 6 4 4 4-4",
   flush: "m3 4 4 4-4 4M9 4l4 4-4 4",
   full: "M2.5 2.5h11M8 13.5V6M5 8.75l3-3 3 3",

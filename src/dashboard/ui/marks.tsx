@@ -1,21 +1,20 @@
 import type { VNode } from "preact";
-import type { Summary } from "../../protocol/replies.ts";
+import { type Health, isFull, isStalled } from "../lib/health.ts";
 import { Icon, type IconName } from "./icon.tsx";
 import type { Tone } from "./notice.tsx";
-
-type Figures = Omit<Summary, "asOfAt">;
 
 export interface Mark {
   label: string;
   tone: Tone;
   icon: IconName;
-  applies: (queue: Figures) => boolean;
+  applies: (queue: Health) => boolean;
 }
 
 /** The most urgent first. */
 export const MARKS: Mark[] = [
   { label: "Failing", tone: "bad", icon: "alert", applies: (queue) => queue.failing },
-  { label: "Full", tone: "warn", icon: "full", applies: (queue) => queue.full },
+  { label: "Full", tone: "warn", icon: "full", applies: isFull },
+  { label: "Stalled", tone: "warn", icon: "clock", applies: isStalled },
   { label: "Dead messages", tone: "bad", icon: "stop", applies: (queue) => queue.counts.dead > 0 },
   { label: "Paused", tone: "warn", icon: "pause", applies: (queue) => queue.paused },
   { label: "Closed", tone: "plain", icon: "lock", applies: (queue) => queue.closed },
@@ -30,7 +29,7 @@ export function Badge({ label, tone, icon }: Omit<Mark, "applies">): VNode {
   );
 }
 
-export function Marks({ queue }: { queue: Figures }): VNode {
+export function Marks({ queue }: { queue: Health }): VNode {
   return (
     <span class="marks">
       {MARKS.filter((mark) => mark.applies(queue)).map((mark) => (

@@ -10,7 +10,7 @@ export interface MenuItem {
 
 const GAP_PX = 6;
 
-/** A native popover, so Escape and a click outside close it, and Tab walks through it. */
+/** A native popover, so Escape and a click outside close it, and Tab walks through it. So do the arrows. */
 export function Menu({ label, items }: { label: string; items: (MenuItem | false)[] }): VNode | null {
   const id = useId();
   const opener = useRef<HTMLButtonElement>(null);
@@ -28,14 +28,36 @@ export function Menu({ label, items }: { label: string; items: (MenuItem | false
     list.current?.hidePopover();
     item.run();
   };
+  const step = (event: KeyboardEvent): void => {
+    const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (by === undefined || !list.current?.matches(":popover-open")) return;
+    event.preventDefault();
+    const buttons = [...list.current.querySelectorAll("button")];
+    const at = buttons.findIndex((button) => button.matches(":focus"));
+    buttons.at(at === -1 ? Math.min(by, 0) : (at + by) % buttons.length)?.focus();
+  };
   return (
     <>
-      <button ref={opener} type="button" class="button square" popovertarget={id} aria-label={label} onClick={place}>
+      <button
+        ref={opener}
+        type="button"
+        class="button square"
+        popovertarget={id}
+        aria-label={label}
+        onClick={place}
+        onKeyDown={step}
+      >
         <Icon name="more" />
       </button>
       <div ref={list} id={id} class="menu" popover="auto">
         {offered.map((item) => (
-          <button key={item.label} type="button" class={item.danger ? "harmful" : ""} onClick={() => choose(item)}>
+          <button
+            key={item.label}
+            type="button"
+            class={item.danger ? "harmful" : ""}
+            onClick={() => choose(item)}
+            onKeyDown={step}
+          >
             {item.label}
           </button>
         ))}

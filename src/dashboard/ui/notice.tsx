@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { Icon, type IconName } from "./icon.tsx";
 
-export type Tone = "bad" | "warn" | "good" | "plain";
+export type Tone = "bad" | "warn" | "plain";
 
 interface Props {
   tone: Tone;

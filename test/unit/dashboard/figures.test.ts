@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { bytes, duration } from "../../../src/dashboard/lib/format.ts";
+import { bytes, duration, tenths } from "../../../src/dashboard/lib/format.ts";
+import { isStalled } from "../../../src/dashboard/lib/health.ts";
 import { toRows } from "../../../src/dashboard/overview/rows.ts";
 import { record, withGaps } from "../../../src/dashboard/queue/history.ts";
 import { measure } from "../../../src/dashboard/queue/usage.ts";
@@ -26,7 +27,12 @@ describe("the overview's rates", () => {
   });
 
   test("fall to nothing when the summaries stop", () => {
-    expect(rateAfter([1000, 0, 0], [7000, 5000, 50], [16_000, 5000, 50])).toBe(0);
+    expect(rateAfter([1000, 0, 0], [7000, 5000, 50], [18_000, 5000, 50])).toBe(0);
+  });
+
+  test.each([-HOUR_MS, HOUR_MS])("hold though the browser's clock is off by %i ms", (off) => {
+    expect(rateAfter([off + 1000, 0, 0], [off + 7000, 5000, 50], [off + 10_000, 5000, 50])).toBe(10);
+    expect(rateAfter([off + 1000, 0, 0], [off + 12_000, 0, 0])).toBe(0);
   });
 
   test("are not spread over the hours that a queue was idle", () => {
@@ -41,12 +47,7 @@ describe("a queue's history", () => {
 
   test("has a gap, and no rate, across a time that the page was hidden", () => {
     const history = historyOf([0, {}], [2000, { acked: 3, taken: 1 }], [300_000, { acked: 900 }]);
-    expect(withGaps(history).samples.map((sample) => sample && sample.flow?.out)).toEqual([
-      undefined,
-      2,
-      null,
-      undefined,
-    ]);
+    expect(withGaps(history).samples).toMatchObject([{ flow: null }, { flow: { out: 2 } }, null, { flow: null }]);
   });
 
   test("keeps ten minutes, and starts again with a queue that was made again", () => {
@@ -90,4 +91,23 @@ test("durations and sizes show in their largest units", () => {
     "1d 2h",
   ]);
   expect([0, 1023, 1536, 2 ** 20].map(bytes)).toEqual(["0 B", "1023 B", "1.5 KiB", "1 MiB"]);
+});
+
+test("a credit that buys no message never reads as 1", () => {
+  expect([0.96, 1, 2434].map(tenths)).toEqual(["0.9", "1.0", "2,434.0"]);
+});
+
+test.each([
+  ["an old backlog that nothing takes", {}, true],
+  ["one that senders still add to", { flow: { in: 5, out: 0 } }, true],
+  ["a young backlog", { oldestAgeMs: 60_000 }, false],
+  ["a backlog that drains", { flow: { in: 0, out: 0.1 } }, false],
+  ["a backlog whose rates are not yet known", { flow: null }, false],
+  ["a backlog with a consumer at work", { counts: { ready: 9, leased: 1 } }, false],
+  ["delayed messages alone", { counts: { ready: 0, leased: 0 } }, false],
+  ["a paused queue", { paused: true }, false],
+  ["a failing queue", { failing: true }, false],
+])("stalled or not: %s", (_, change, stalled) => {
+  const stuck = { counts: { ready: 9, leased: 0 }, oldestAgeMs: HOUR_MS, flow: { in: 0, out: 0 } };
+  expect(isStalled({ ...stuck, ...change })).toBe(stalled);
 });
