@@ -1,9 +1,12 @@
 import { Courier, type Dispatch } from "./courier.ts";
-import type { Host } from "./host.ts";
+import { MAX_TIMEOUT_MS } from "./dispatch/dispatcher.ts";
+import { type Host, REPORT_DELAY_MS } from "./host.ts";
 import type { Reporter } from "./reporter.ts";
 
 /** The platform ends a run after 15 minutes, and a batch may take one. */
 const RUN_MS = 10 * 60_000;
+/** The free plan allows a run 50 subrequests. The rest are for the reports that fall due during its last batch. */
+const SUBREQUESTS = 50 - MAX_TIMEOUT_MS / REPORT_DELAY_MS - 2;
 /** After a run that failed. The platform's own retries would stop at six. */
 const RETRY_MS = 10_000;
 
@@ -15,6 +18,7 @@ export async function runAlarm(host: Host, reporter: Reporter, dispatch: Dispatc
   const { alarm, platform } = host;
   const courier = new Courier(host, dispatch);
   const stopAt = platform.now() + RUN_MS;
+  let started = 0;
   let pending = 0;
   let failed = false;
 
@@ -23,13 +27,14 @@ export async function runAlarm(host: Host, reporter: Reporter, dispatch: Dispatc
     platform.log.error("alarm_failed", { queue: platform.name, error });
   };
   const track = (task: Promise<void>): void => {
+    started++;
     pending++;
     void task.catch(fail).finally(() => {
       pending--;
       alarm.poke();
     });
   };
-  const mayPush = (): boolean => courier.hasRoom && platform.now() < stopAt;
+  const mayPush = (): boolean => courier.hasRoom && started < SUBREQUESTS && platform.now() < stopAt;
 
   /** Starts all that is due, and returns when more will be. */
   const step = (): number => {

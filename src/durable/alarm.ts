@@ -1,5 +1,10 @@
 /** An alarm this late is taken to be one that will never fire. */
 const OVERDUE_MS = 30_000;
+/** A timer overflows past this, at 24 days. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Returns a function that cancels it. */
+export type SetTimer = (ms: number, fire: () => void) => () => void;
 
 /**
  * The object's one alarm. Each write is billed as a row, so it is moved only when a sooner deadline appears.
@@ -10,9 +15,11 @@ export class Alarm {
   #running = false;
   #wake: (() => void) | null = null;
   readonly #write: (at: number) => void;
+  readonly #setTimer: SetTimer;
 
-  constructor(write: (at: number) => void) {
+  constructor(write: (at: number) => void, setTimer: SetTimer) {
     this.#write = write;
+    this.#setTimer = setTimer;
   }
 
   /** What storage held when the object woke. */
@@ -40,13 +47,11 @@ export class Alarm {
   /** Within a run: resolves at `at`, or sooner if poked. */
   async sleep(at: number, now: number): Promise<void> {
     this.#at = at;
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    await new Promise<void>((resolve) => {
-      this.#wake = resolve;
-      // A timer overflows at 24 days, and no run lasts that long.
-      if (at - now < 2 ** 31) timer = setTimeout(resolve, at - now);
-    });
-    if (timer !== undefined) clearTimeout(timer);
+    const { promise, resolve } = Promise.withResolvers<void>();
+    this.#wake = resolve;
+    const cancel = this.#setTimer(Math.min(at - now, LONGEST_TIMER_MS), resolve);
+    await promise;
+    cancel();
   }
 
   poke(): void {

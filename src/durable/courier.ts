@@ -10,8 +10,6 @@ import type { Host, Turn } from "./host.ts";
 import { renderMessage } from "./render.ts";
 import { Unreadable } from "./store/schema.ts";
 
-/** The free plan allows an alarm run 50 subrequests. */
-export const TRIES_PER_RUN = 40;
 /** No batch starts while so many bytes are out, since each is in memory several times over. */
 const BYTES_UNDER_WAY = 8 * 1024 * 1024;
 
@@ -22,7 +20,6 @@ export type Dispatch = (batch: Batch, target: Target) => Promise<Outcome>;
 export class Courier {
   readonly #host: Host;
   readonly #dispatch: Dispatch;
-  #tries = 0;
   #out = 0;
   #bytes = 0;
 
@@ -32,7 +29,7 @@ export class Courier {
   }
 
   get hasRoom(): boolean {
-    return this.#tries < TRIES_PER_RUN && this.#out < LIMITS.deliveryConcurrency && this.#bytes < BYTES_UNDER_WAY;
+    return this.#out < LIMITS.deliveryConcurrency && this.#bytes < BYTES_UNDER_WAY;
   }
 
   /** Commits the next try that is due, and then makes it. The promise is for its outcome being committed too. */
@@ -49,14 +46,14 @@ export class Courier {
     const host = this.#host;
     const keys = entries.map((entry) => entry.key);
     const bytes = entries.reduce((sum, entry) => sum + entry.size, 0);
-    host.underWay.add(batch.key);
-    this.#tries++;
+    const { underWay } = host;
+    underWay.add(batch.key);
     this.#out++;
     this.#bytes += bytes;
     const outcome = await send();
     this.#out--;
     this.#bytes -= bytes;
-    host.underWay.delete(batch.key);
+    underWay.delete(batch.key);
 
     const fields = { queue: host.platform.name, target: batch.target, messages: keys.length };
     if (outcome.status === "ok") host.platform.log.debug("batch_delivered", fields);

@@ -4,7 +4,7 @@ import { nextPush } from "../queues/push/plan.ts";
 import { newHead, Queue } from "../queues/queue.ts";
 import { lapseLeases } from "../queues/settle.ts";
 import { advance, nextWakeAt } from "../queues/time.ts";
-import { Alarm } from "./alarm.ts";
+import { Alarm, type SetTimer } from "./alarm.ts";
 import { type IndexBudget, indexBytes, type Resident } from "./index-budget.ts";
 import { repair } from "./store/repair.ts";
 import { Unreadable } from "./store/schema.ts";
@@ -23,8 +23,7 @@ export interface Platform {
   /** Twenty random hexadecimal digits. */
   randomId(): string;
   setAlarm(at: number): void;
-  /** Returns a function that cancels it. */
-  setTimer(ms: number, fire: () => void): () => void;
+  setTimer: SetTimer;
   /** Frees all of the object's storage, and its alarm. */
   vacate(): Promise<void>;
   /** Whether the socket with this id is still open. */
@@ -50,7 +49,7 @@ export class Host implements Resident {
   readonly alarm: Alarm;
   readonly waiters: Waiters = new Waiters(this);
   /** Keys of the batches that are out with a dispatcher. */
-  readonly underWay = new Set<number>();
+  underWay = new Set<number>();
   /** False while no further batch could start, however due. */
   canPush = true;
   reportAt = Infinity;
@@ -66,7 +65,7 @@ export class Host implements Resident {
     this.alarm = new Alarm((at) => {
       this.#sql.meter.rowsWritten++;
       platform.setAlarm(at);
-    });
+    }, platform.setTimer);
   }
 
   get exists(): boolean {
@@ -118,7 +117,8 @@ export class Host implements Resident {
   /** It needs no index, so even an unreadable queue can be deleted. */
   destroy(): void {
     this.#changeStorage(() => new Store(this.#sql).destroy());
-    this.underWay.clear();
+    // A new set, since a later queue of this name uses the same keys again.
+    this.underWay = new Set();
     this.waiters.endAll("deleted");
   }
 

@@ -3,7 +3,7 @@ import { Entry, type HeldState } from "./entry.ts";
 import { Lane } from "./lanes/lane.ts";
 import { removeMessage } from "./purge.ts";
 import type { Queue } from "./queue.ts";
-import { fullness, limitPassed, type Shortfall, shortfall, victims } from "./room.ts";
+import { chooseVictims, fullness, limitPassed, type Shortfall, shortfall } from "./room.ts";
 import { type Offer, oversize, type Refusal, refusal, sizeOf, type Verdict } from "./verdict.ts";
 
 export interface Terms {
@@ -25,9 +25,7 @@ export function admit(queue: Queue, offer: Offer, { heldBack, handover }: Terms 
   if (handover) short.queue = 0;
   const room = findRoom(queue, offer, short, lacksCredit(queue.head.burst, queue.length));
   if (!Array.isArray(room)) return turnAway(queue, offer, room);
-  for (const victim of room) queue.holdings.remove(victim);
-  queue.stats.evicted += room.length;
-  return accept(queue, offer, room.length);
+  return accept(queue, offer, room);
 }
 
 /** The rules that come before room, in their order. Null if none applies. It changes nothing. */
@@ -54,7 +52,7 @@ export function findRoom(queue: Queue, offer: Offer, short: Shortfall, noCredit:
   if (overflow === "reject") return { ...refusal(reason), mayWait: true };
   if (overflow === "drop") return { status: "dropped", reason: "overflow" };
   const message = "There is no room, and too few messages are ready and past the `head` to evict. Try again later.";
-  return victims(queue, short, offer.lane, offer.end) ?? refusal(reason, message);
+  return chooseVictims(queue, short, offer.lane, offer.end) ?? refusal(reason, message);
 }
 
 export function limitRefusal(queue: Queue, offer: Offer): Refusal | null {
@@ -81,7 +79,7 @@ function turnAway(queue: Queue, offer: Offer, verdict: Verdict): Verdict {
   return verdict;
 }
 
-function accept(queue: Queue, offer: Offer, evicted: number): Verdict {
+function accept(queue: Queue, offer: Offer, victims: Entry[]): Verdict {
   const { head, settings, stats } = queue;
   const lane = queue.lanes.get(offer.lane);
   const ahead = offer.end === "front" ? 0 : (lane?.lines.ready.size ?? 0);
@@ -90,13 +88,16 @@ function accept(queue: Queue, offer: Offer, evicted: number): Verdict {
 
   spendCredit(head.burst, queue.length);
   hold(queue, offer, offer.delayMs > 0 ? "delayed" : "ready");
+  // Only now, or a lane that evicts its one message would lose its place in the ring.
+  for (const victim of victims) queue.holdings.remove(victim);
   queue.remembered.add(offer.lane, offer.id);
   if (offer.delayMs === 0) head.arrivedAt = queue.now;
   stats.accepted++;
+  stats.evicted += victims.length;
   stats.bytesIn += offer.body.bytes;
 
   const verdict: Verdict = { status: "accepted" };
-  if (evicted > 0) verdict.evicted = evicted;
+  if (victims.length > 0) verdict.evicted = victims.length;
   if (settings.head > 0) verdict.placed = ahead < settings.head ? "head" : "overflow";
   return verdict;
 }

@@ -41,8 +41,9 @@ export class Changes {
   }
 
   drop(record: Kept): void {
-    if (record.key >= this.#firstNewKey) this.records.delete(record.key);
-    else this.records.set(record.key, null);
+    if (record.key < this.#firstNewKey) this.records.set(record.key, null);
+    // It came and went within one commit, but the counters and the burst credit have moved.
+    else this.head = this.records.delete(record.key) || this.head;
   }
 
   free(key: number, size: number): void {

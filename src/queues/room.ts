@@ -27,7 +27,7 @@ export function fullness(short: Shortfall): "lane_full" | "queue_full" | null {
 }
 
 /** The messages to evict so that a send to this lane and end fits, or null if no eviction is enough. */
-export function victims(queue: Queue, short: Shortfall, laneName: string, end: End): Entry[] | null {
+export function chooseVictims(queue: Queue, short: Shortfall, laneName: string, end: End): Entry[] | null {
   const { head, overflow } = queue.settings;
   const own = queue.lanes.get(laneName)?.lines.ready;
   const longest = fullness(short) === "lane_full" ? undefined : queue.lanes.longest()?.lines.ready;

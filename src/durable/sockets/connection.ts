@@ -3,13 +3,13 @@ import type { Variables } from "../../protocol/env.ts";
 import type { Grant } from "../../protocol/grant.ts";
 import { isCurrentIssuer } from "../../protocol/issuer.ts";
 import { lapseLeases } from "../../queues/settle.ts";
+import { LONGEST_TIMER_MS } from "../alarm.ts";
 import type { Host } from "../host.ts";
 import type { Caller, Receiver, Wait } from "../waiting/wait.ts";
 
 const NORMAL_CLOSURE = 1000;
 export const GOING_AWAY = 1001;
 const POLICY_VIOLATION = 1008;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 type SavedWait = Pick<Receiver, "want" | "waitId" | "ticket"> & { ref: string };
 
@@ -33,6 +33,7 @@ export class Connection {
   readonly #saved = new Map<Caller, SavedWait>();
   /** Set while the waits are too many for an attachment, and so the object must not hibernate. */
   #stopStayingAwake: (() => void) | null = null;
+  #tooMany = Infinity;
   #open = true;
 
   constructor(socket: WebSocket, { holder, grant, waits }: Attachment, host: Host, env: Variables, forget: () => void) {
@@ -102,15 +103,17 @@ export class Connection {
   }
 
   #save(): void {
-    if (!this.#open || (this.#stopStayingAwake !== null && this.#saved.size > 0)) return;
+    if (!this.#open || this.#saved.size > this.#tooMany / 2) return;
     this.#stopStayingAwake?.();
     this.#stopStayingAwake = null;
+    this.#tooMany = Infinity;
     const attachment: Attachment = { holder: this.holder, grant: this.grant, waits: [...this.#saved.values()] };
     try {
       this.#socket.serializeAttachment(attachment);
     } catch {
       // The runtime alone knows how large an attachment may be.
       this.#socket.serializeAttachment({ ...attachment, waits: [] });
+      this.#tooMany = this.#saved.size;
       this.#stopStayingAwake = this.#host.platform.setTimer(LONGEST_TIMER_MS, () => this.close(GOING_AWAY));
     }
   }

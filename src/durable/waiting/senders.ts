@@ -49,36 +49,34 @@ export class Senders {
   }
 
   /** Admits what fits, first come first served. `stirred` is null when any lane may have changed. */
-  serve(queue: Queue, stirred: Iterable<string> | null): void {
+  serve(queue: Queue, stirred: string[] | null): void {
     if (this.#lines.size === 0) return;
-    for (const lane of stirred ?? [...this.#lines.keys()]) {
-      const line = this.#lines.get(lane);
-      // A closed lane's answer does not depend on room, so it does not wait its turn.
-      while (line?.first !== undefined && queue.lanes.get(lane)?.closed) this.#try(queue, line.first);
-      if (line?.first === undefined) continue;
-      this.#heads.delete(line.first);
-      this.#heads.add(line.first);
+    const lanes = stirred ?? [...this.#lines.keys()];
+    for (const lane of lanes) this.#reinstate(this.#lines.get(lane)?.first);
+    for (let head = this.#heads.first; head !== undefined; head = this.#heads.first) {
+      if (!this.#try(queue, head) && head.refusal.reason !== "lane_full") break;
     }
-
-    let ticket = 0;
-    const nextHead = (): Parcel | undefined => this.#heads.find((head) => head.ticket > ticket);
-    for (let head = nextHead(); head !== undefined; head = nextHead()) {
-      ticket = head.ticket;
-      if (this.#try(queue, head)) continue;
-      if (head.refusal.reason === "lane_full") this.#heads.delete(head);
-      else if (stirred !== null) return;
+    // The queue has no room for the rest, but a lane that changed may have another answer, such as that it closed.
+    for (const lane of lanes) {
+      const line = this.#lines.get(lane);
+      while (line?.first !== undefined && this.#try(queue, line.first));
     }
   }
 
   /** At a rendezvous: admits the first message that a receiver from `lane`, or from any, could have at once. */
   handOver(queue: Queue, lane: string | null, replyBytes: number): boolean {
-    for (const head of lane === null ? this.#heads.ascend() : [this.#lines.get(lane)?.first]) {
-      if (head === undefined || head.refusal.reason === "lane_full" || !canHandOver(queue, head.offer)) continue;
-      const { offer } = head;
-      if (replyBytesOf(sizeOf(offer), offer.id, offer.lane) > replyBytes) return false;
-      if (this.#try(queue, head, { handover: true })) return true;
-    }
-    return false;
+    const heads = lane === null ? this.#heads.ascend() : [this.#lines.get(lane)?.first].values();
+    const head = heads.find((each) => each !== undefined && canHandOver(queue, each.offer));
+    if (head === undefined || replyBytesOf(sizeOf(head.offer), head.offer.id, head.offer.lane) > replyBytes)
+      return false;
+    // Whatever the verdict, another look finds either the message or the next in line.
+    return this.#try(queue, head, { handover: true }) || lane === null;
+  }
+
+  #reinstate(head: Parcel | undefined): void {
+    if (head === undefined) return;
+    this.#heads.delete(head);
+    this.#heads.add(head);
   }
 
   /** False if it must go on waiting. */
@@ -88,6 +86,7 @@ export class Senders {
     sender.verdicts[parcel.index] = verdict;
     if (verdict.status === "refused" && verdict.mayWait) {
       parcel.refusal = verdict;
+      if (verdict.reason === "lane_full") this.#heads.delete(parcel);
       return false;
     }
     this.remove(parcel);

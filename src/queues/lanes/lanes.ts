@@ -2,7 +2,7 @@ import { type LaneSettings, resolveLaneSettings } from "../../protocol/settings.
 import type { Queue } from "../queue.ts";
 import { byKey, SortedSet } from "../sorted-set.ts";
 import { Lane } from "./lane.ts";
-import { carryDebt, refilledAt } from "./rate.ts";
+import { carryDebt, refilledAt, tokens } from "./rate.ts";
 
 /** A queue's lanes, and all that follows from the state of each. */
 export class Lanes {
@@ -106,11 +106,15 @@ export class Lanes {
     if (lane.drained && !lane.drainReported) this.unreported.add(lane);
   }
 
-  /** When a token frees its next message, or when a vacant lane has paid off its debt. */
+  /** When a token frees one more message, or when a vacant lane has paid off its debt. */
   #wakeAt({ debt, settings: { rate }, lines }: Lane, vacant: boolean): number | null {
-    if (debt === null || rate === null || (!vacant && lines.ready.size === 0)) return null;
-    const at = refilledAt(rate, debt, vacant ? rate.limit : 1);
-    return at > Math.max(this.#queue.now, debt.at) ? at : null;
+    if (debt === null || rate === null) return null;
+    const { now, settings } = this.#queue;
+    const held = tokens(rate, debt, now);
+    if (held === rate.limit) return null;
+    // At a rendezvous the messages wait with their senders.
+    if (lines.ready.size > held || settings.capacity === 0) return refilledAt(rate, debt, held + 1);
+    return vacant ? refilledAt(rate, debt, rate.limit) : null;
   }
 
   #forget(lane: Lane): void {

@@ -1,0 +1,125 @@
+import assert from "node:assert/strict";
+import { Host } from "../../src/durable/host.ts";
+import { ApiError } from "../../src/protocol/errors.ts";
+import { audit, readStored } from "./audit.ts";
+import { expireMembers } from "./model/push.ts";
+import { Model } from "./model/state.ts";
+import { advance, fail } from "./model/time.ts";
+import { leave, serveWaits } from "./model/waits.ts";
+
+/** Keeps the model in step with the host, turn by turn, and compares the two after each. */
+export class Judge {
+  model = new Model();
+  turns = 0;
+  failedTurns = 0;
+  #world;
+  #expected = null;
+  /** The last turn, until the answers that it gave are in. */
+  #unjudged = null;
+  #index = null;
+  #storedNow = 0;
+  /** Kept here because the host would catch a throw. */
+  #verdict = null;
+
+  constructor(world) {
+    this.#world = world;
+  }
+
+  watchedHost() {
+    const host = new Host(this.#world);
+    const turn = host.turn.bind(host);
+    host.turn = (work) => this.#watch(turn, work);
+    return host;
+  }
+
+  /** What the next turn does, besides meeting deadlines and serving waits. */
+  expect(action) {
+    this.#expected = action;
+  }
+
+  /** The last turn began a try. */
+  pushed(action) {
+    Object.assign(this.#unjudged, { action, pushing: true });
+    this.#judge();
+  }
+
+  catchUp() {
+    this.#judge();
+    if (this.#verdict !== null) throw this.#verdict;
+  }
+
+  startAfresh() {
+    for (const wait of this.model.waits) leave(this.model, wait);
+    this.model = new Model();
+  }
+
+  lapse(model, holder) {
+    const leased = model.messages.filter((message) => message.holder === holder);
+    for (const message of leased) fail(model, message, 0, 0);
+  }
+
+  #watch(turn, work) {
+    this.#judge();
+    const record = { action: this.#expected, pushing: this.#expected === null, open: new Set(this.#world.sockets) };
+    this.#expected = null;
+    try {
+      return turn((real) => {
+        Object.assign(record, { index: real.queue, woke: real.queue !== this.#index });
+        this.#unjudged = record;
+        return work(real);
+      });
+    } catch (error) {
+      const undone = !(error instanceof ApiError) || error.code === "unavailable";
+      if (undone) this.#unjudged = { undone };
+      throw error;
+    }
+  }
+
+  #judge() {
+    const turn = this.#unjudged;
+    this.#unjudged = null;
+    if (turn === null || this.#verdict !== null) return;
+    try {
+      if (turn.undone) this.#undo();
+      else this.#replay(turn);
+    } catch (error) {
+      this.#verdict = error;
+    }
+  }
+
+  #undo() {
+    this.failedTurns++;
+    for (const wait of this.model.waits) {
+      const { status, body } = leave(this.model, wait);
+      assert.ok(wait.want ? body.messages.length === 0 : status >= 500, "a turn that failed gave an answer of its own");
+    }
+  }
+
+  #replay({ action, pushing, index, woke, open }) {
+    const { model } = this;
+    const stored = readStored(this.#world);
+    this.turns++;
+    if (woke) model.now = this.#storedNow;
+    advance(model, this.#world.time);
+    const holders = new Set(
+      model.messages.flatMap(({ holder }) => (holder === null || open.has(holder) ? [] : holder)),
+    );
+    for (const holder of holders) this.lapse(model, holder);
+    serveWaits(model);
+    // Jitter hides when a batch is next tried, and that is when its expired members leave it.
+    const left = ({ n, batch }) => !batch.underWay && stored.messages.get(n)?.entry.state !== "leased";
+    if (pushing) expireMembers(model, left);
+    action?.(model);
+    serveWaits(model);
+    model.tidyLanes();
+
+    assert.deepEqual(
+      model.waits.flatMap(({ answer }) => answer?.text ?? []),
+      [],
+      "a wait was answered too soon",
+    );
+    audit(model, stored, index);
+    this.#index = index;
+    this.#storedNow = stored.queue.now;
+  }
+}

@@ -1,0 +1,187 @@
+import assert from "node:assert/strict";
+import { resolveSettings } from "../../../src/protocol/settings.ts";
+import { checkContent } from "./draw.ts";
+import { expiryOf, toOffer } from "./send.ts";
+import { advance, comeBack, die, fail } from "./time.ts";
+import { finishSend, leave, receive, send, serveWaits } from "./waits.ts";
+
+const STATES = ["ready", "delayed", "leased", "dead"];
+
+/** What each call does to the model. `call` has `fields`, `subject`, `lane` and, unless it waits, the real `answer`. */
+export const CALLS = {
+  send(model, call) {
+    const { messages, waitMs = 0, waitId: _, ...one } = call.fields;
+    const offers = (messages ?? [one]).map((message) => toOffer(model, message));
+    if (model.settings.capacity === 0 && offers.some(({ delayMs }) => delayMs > 0)) return refused(call, "invalid");
+    send(model, call, offers, waitMs > 0);
+  },
+
+  receive: (model, call) => startReceive(model, call, true),
+  take: (model, call) => startReceive(model, call, false),
+  ack: (model, { fields, answer }) => assert.deepEqual(answer.body.results, ack(model, fields.receipts)),
+
+  nack(model, call) {
+    const { action, delayMs } = call.fields;
+    const { backoffMs, maxBackoffMs } = model.settings.retry;
+    settleLeases(model, call, (message) => {
+      const backoff = Math.min(backoffMs * 2 ** (message.attempts - 1), maxBackoffMs);
+      if (action === "dead") return die(model, message);
+      if (action === "retry") return fail(model, message, delayMs ?? backoff * 0.8, delayMs ?? backoff);
+      message.attempts--;
+      comeBack(model, message, delayMs ?? 0);
+    });
+  },
+
+  extend(model, call) {
+    settleLeases(model, call, (message) => Object.assign(message, { leaseEndsAt: model.now + call.fields.leaseMs }));
+  },
+
+  cancelWait(model, call) {
+    const waits = model.waits.filter(({ fields }) => fields.waitId === call.subject);
+    assert.equal(call.answer.status, waits.length > 0 ? 204 : 404);
+    for (const wait of waits) {
+      if (wait.parcels) finishSend(model, wait, { status: "refused", reason: "cancelled" });
+      else assert.deepEqual([leave(model, wait).body.cancelled, wait.answer.body.messages], [true, []]);
+    }
+  },
+
+  getMessage: (model, call) => byId(model, call, (message) => checkContent(message, call.answer.body)),
+  removeMessage: (model, call) => byId(model, call, (message) => model.remove(message, "removed")),
+
+  updateMessage(model, call) {
+    const { body, ttlMs } = call.fields;
+    byId(model, call, (message) => {
+      const bytes = Buffer.byteLength(body);
+      const room = model.rules(message.lane).capacityBytes ?? Infinity;
+      const laneBytes = model.live(message.lane).reduce((sum, other) => sum + other.bytes, bytes - message.bytes);
+      if (message.state === "leased") return refused(call, "conflict");
+      if (bytes > Math.min(model.settings.maxMessageBytes, room)) return refused(call, "too_large");
+      if (bytes > message.bytes && message.state !== "dead" && laneBytes > room) return refused(call, "lane_full");
+      Object.assign(message, { body, bytes }, ttlMs === undefined ? {} : { expiresAt: expiryOf(model, ttlMs) });
+      checkContent(message, call.answer.body);
+      advance(model, model.now);
+    });
+  },
+
+  purge(model, { fields: { state, lane = null }, answer }) {
+    const memos = model.remembered.length;
+    if (state === "remembered" || (!state && !lane)) {
+      model.remembered = model.remembered.filter((memo) => lane !== null && memo.lane !== lane);
+    }
+    const removed = state === "remembered" ? memos - model.remembered.length : discard(model, state, lane);
+    assert.equal(answer.body.removed, removed);
+  },
+
+  redrive(model, { fields: { lane = null }, answer }) {
+    const full = new Set();
+    const redriven = model.where(["dead"], lane).filter((message) => {
+      const { capacity, capacityBytes } = model.rules(message.lane);
+      const own = [...model.live(message.lane), message];
+      const fitsQueue = model.live().length < (model.settings.capacity ?? Infinity);
+      const fitsBytes = own.reduce((sum, { bytes }) => sum + bytes, 0) <= (capacityBytes ?? Infinity);
+      if (!fitsQueue || !fitsBytes || own.length > (capacity ?? Infinity)) full.add(message.lane);
+      if (full.has(message.lane)) return false;
+      model.move(message, "ready", { attempts: 0, order: model.next(), readyAt: model.now, expiresAt: null });
+      if (model.burst) model.burst.softQuota = Math.max(model.burst.softQuota, model.live().length);
+      return true;
+    });
+    assert.equal(answer.body.redriven, redriven.length);
+  },
+
+  putQueue(model, call) {
+    const [before, settings] = [model.settings, resolveSettings(call.fields)];
+    if (settings.unit !== before.unit && model.live().length > 0) return refused(call, "conflict");
+    assert.ok(call.answer.status < 300, call.answer.text);
+    model.carryTokens([...model.lanes.keys()], () => Object.assign(model, { settings }));
+    const terms = ({ burst, capacity }) => JSON.stringify(burst && [capacity, burst.softQuota, burst.credit]);
+    if (terms(settings) !== terms(before)) {
+      const softQuota = settings.burst?.softQuota || settings.capacity;
+      const credit = settings.burst?.credit || softQuota;
+      model.burst = settings.burst && { softQuota: Math.max(softQuota, model.live().length), credit };
+    }
+    for (const message of settings.delivery ? [] : model.where(["leased"]).filter(({ batch }) => batch)) {
+      if (message.counted) message.attempts--;
+      comeBack(model, message, 0);
+    }
+  },
+
+  pause: (model) => Object.assign(model, { paused: true }),
+  resume: (model) => Object.assign(model, { paused: false }),
+  close: (model) => Object.assign(model, { closed: true }),
+  reopen: (model) => Object.assign(model, { closed: false }),
+  flush() {},
+  prune() {},
+
+  putLane: (model, { subject, fields }) => declare(model, subject, { own: fields }),
+  closeLane: (model, { subject }) => declare(model, subject, { closed: true }),
+
+  reopenLane(model, call) {
+    if (!model.laneNames().includes(call.subject)) return refused(call, "lane_not_found");
+    if (model.lane(call.subject).closed) declare(model, call.subject, { closed: false });
+  },
+
+  shutdownLane(model, { subject, answer }) {
+    declare(model, subject, { closed: true });
+    assert.equal(answer.body.removed, discard(model, undefined, subject));
+  },
+
+  deleteLane(model, call) {
+    if (!model.laneNames().includes(call.subject)) return refused(call, "lane_not_found");
+    discard(model, undefined, call.subject);
+    model.lanes.delete(call.subject);
+  },
+
+  release(model, call) {
+    const { subject, fields } = call;
+    if (fields.amount < 0) return declare(model, subject, { flowEnded: true, allowance: 0 });
+    if (!model.rules(subject).flowControl) return refused(call, "flow_control_off");
+    declare(model, subject, { allowance: model.lane(subject).allowance + fields.amount });
+  },
+};
+
+function refused({ answer }, code) {
+  assert.equal(answer?.body?.error?.code, code);
+}
+
+function startReceive(model, call, leasing) {
+  const { lane, end = "front", min = 1, max = 1, leaseMs, waitMs = 0, ack: receipts } = call.fields;
+  if (min > 1 && model.settings.capacity === 0) return refused(call, "invalid");
+  if (receipts) ack(model, receipts);
+  serveWaits(model);
+  call.want = { lane: lane ?? (end === "back" ? "default" : null), end, min, max, leaseMs, leasing };
+  if (!receive(model, call, waitMs !== 0)) model.waits.push(call);
+}
+
+function ack(model, receipts) {
+  return receipts.map((receipt) => {
+    const message = model.where(STATES).find((each) => each.receipt === receipt);
+    if (message !== undefined) model.remove(message, "acked");
+    return message === undefined ? "stale" : "ok";
+  });
+}
+
+function settleLeases(model, { fields, answer }, act) {
+  const results = fields.receipts.map((receipt) => {
+    const message = model.where(["leased"]).find((each) => each.receipt === receipt);
+    if (message !== undefined) act(message);
+    return message === undefined ? "stale" : "ok";
+  });
+  assert.deepEqual(answer.body.results, results);
+}
+
+function byId(model, call, act) {
+  const message = model.find(call.lane, call.subject);
+  if (message === undefined) refused(call, "message_not_found");
+  else act(message);
+}
+
+function discard(model, state, lane) {
+  const before = model.stats.removed;
+  for (const message of model.where(state ? [state] : [...STATES, "notice"], lane)) model.remove(message, "removed");
+  return model.stats.removed - before;
+}
+
+function declare(model, name, fields) {
+  model.noteBirth(name);
+  model.carryTokens([name], () => Object.assign(model.keepLane(name), { own: model.lane(name).own ?? {} }, fields));
+}

@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+
+function price(model, message) {
+  if (!model.rules(message.lane).flowControl || message.deliveries > 0) return 0;
+  return model.settings.unit === "bytes" ? Math.max(1, message.bytes) : 1;
+}
+
+/** How many of `line` one call could get from their lane. `running`: the call has begun a run of it. */
+export function allowed(model, lane, line, leasing, running = false) {
+  const { ordered, concurrency, rate } = model.rules(lane);
+  const leased = model.where(["leased"], lane).length;
+  const retrying = model.where(["delayed"], lane).some((message) => message.deliveries > 0);
+  if (model.paused || leased >= (concurrency ?? Infinity)) return 0;
+  if (ordered && (retrying || (leased > 0 && !running))) return 0;
+  const slots = leasing ? (concurrency ?? Infinity) - leased : Infinity;
+  const tokens = rate === null ? Infinity : rate.limit - Math.ceil(model.owed(lane) / rate.perMs);
+  let { allowance } = model.lane(lane);
+  const unpaid = line.findIndex((message) => {
+    allowance -= price(model, message);
+    return allowance < 0;
+  });
+  return Math.min(slots, tokens, unpaid < 0 ? line.length : unpaid);
+}
+
+/** For each lane that can be served, the messages that could go out of it. */
+export function runs(model, { lane, end, leasing }, running = new Set()) {
+  const found = (lane === null ? model.laneNames() : [lane]).map((name) => {
+    const line = model.where(["ready"], name);
+    if (end === "back") line.reverse();
+    return line.slice(0, allowed(model, name, line, leasing, running.has(name)));
+  });
+  return found.filter((run) => run.length > 0);
+}
+
+/**
+ * Checks what went out, and takes it out of the model. Each must be the next of a servable lane of the best priority;
+ * whose turn it is among those is the scheduler's own tests' concern. `supply` is a rendezvous's next sender.
+ * Returns whether more could have gone.
+ */
+export function checkDraw(model, want, seen, lease, supply = () => false) {
+  const running = new Set();
+  const candidates = () => {
+    while (runs(model, want, running).length === 0 && supply(running));
+    const fronts = runs(model, want, running).map((run) => run[0]);
+    const best = Math.min(...fronts.map((message) => model.rules(message.lane).priority));
+    return fronts.filter((message) => model.rules(message.lane).priority === best);
+  };
+  assert.ok(seen.length <= want.max, "more went out than was asked for");
+  for (const out of seen) {
+    const message = candidates().find(({ n }) => n === out.headers.n);
+    assert.ok(message, `message ${out.headers.n} went out, and it was not its turn`);
+    deliver(model, message, out, lease);
+    if (lease !== null) running.add(message.lane);
+  }
+  return seen.length < want.max && candidates().length > 0;
+}
+
+export function checkContent(message, out) {
+  assert.deepEqual([out.lane, out.id, out.body], [message.lane, message.id ?? out.id, message.body]);
+  assert.equal(out.attempts, message.attempts, `the attempts of message ${message.n}`);
+}
+
+function deliver(model, message, out, lease) {
+  const lane = model.keepLane(message.lane);
+  const { rate } = model.rules(message.lane);
+  lane.allowance -= price(model, message);
+  if (rate !== null) Object.assign(lane, { owed: model.owed(message.lane) + rate.perMs, owedAt: model.now });
+  message.attempts++;
+  message.deliveries++;
+  model.stats.delivered++;
+  checkContent(message, out);
+  if (lease === null) model.remove(message, "taken");
+  else model.move(message, "leased", { ...lease, receipt: out.receipt });
+}

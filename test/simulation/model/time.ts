@@ -1,0 +1,58 @@
+export function isExpired(model, message) {
+  return message.expiresAt !== null && message.expiresAt <= model.now;
+}
+
+export function expire(model, message) {
+  if (message.onExpire === null) return model.remove(message, "expired");
+  model.stats.expired++;
+  model.move(message, "notice", { attempts: 0, counted: false });
+}
+
+export function die(model, message) {
+  const idTaken = message.state === "notice" && model.find(message.lane, message.id) !== undefined;
+  model.move(message, "dead", { diedAt: model.now, id: idTaken ? null : message.id });
+  model.stats.dead++;
+}
+
+/** A wait with jitter is known only to lie between `delayMs` and `mostMs`. The audit learns it. */
+export function comeBack(model, message, delayMs, mostMs = delayMs) {
+  if (isExpired(model, message)) return expire(model, message);
+  const times = { readyAt: model.now + delayMs, readyAtMost: model.now + mostMs };
+  model.move(message, mostMs > 0 ? "delayed" : "ready", times);
+}
+
+export function fail(model, message, delayMs, mostMs) {
+  if (message.attempts >= model.settings.retry.maxAttempts) return die(model, message);
+  if (!isExpired(model, message)) model.stats.retried++;
+  comeBack(model, message, delayMs, mostMs);
+}
+
+export function dueAt(model, { state, expiresAt, readyAt, leaseEndsAt, diedAt }) {
+  if (state === "ready") return expiresAt ?? Infinity;
+  if (state === "delayed") return Math.min(readyAt, expiresAt ?? Infinity);
+  if (state === "dead") return diedAt + (model.settings.deadTtlMs ?? Infinity);
+  return leaseEndsAt ?? Infinity;
+}
+
+export function advance(model, now) {
+  if (now < model.now) {
+    model.now = now;
+    model.carryTokens([...model.lanes.keys()], () => {});
+  }
+  for (;;) {
+    const due = model.messages.filter((message) => dueAt(model, message) <= now);
+    const [message] = due.sort((a, b) => dueAt(model, a) - dueAt(model, b) || a.held - b.held);
+    if (message === undefined) break;
+    model.now = Math.max(model.now, dueAt(model, message));
+    if (message.state === "dead") model.remove(message, "removed");
+    else if (message.state === "leased") fail(model, message, 0, 0);
+    else if (isExpired(model, message)) expire(model, message);
+    else if (message.deliveries > 0) model.move(message, "ready");
+    else model.move(message, "ready", { order: Math.sign(message.order) * model.next() });
+  }
+  model.now = now;
+  const isRemembered = (memo) => memo.at + model.settings.dedupeWindowMs > now;
+  const firstKept = model.remembered.findIndex(isRemembered);
+  model.remembered = firstKept < 0 ? [] : model.remembered.slice(firstKept);
+  model.tidyLanes();
+}

@@ -1,0 +1,28 @@
+import { parseArgs } from "node:util";
+import { plant } from "./planted-bugs.ts";
+
+const { values } = parseArgs({
+  options: {
+    seed: { type: "string" },
+    from: { type: "string", default: String(Date.now() % 1_000_000_000) },
+    seeds: { type: "string", default: "2000" },
+    steps: { type: "string", default: "400" },
+    plant: { type: "string" },
+  },
+});
+
+if (values.plant !== undefined) plant(values.plant);
+const { simulate } = await import("./scenario.ts");
+
+const from = Number(values.seed ?? values.from);
+const seeds = values.seed === undefined ? Number(values.seeds) : 1;
+const total = { turns: 0, failedTurns: 0 };
+for (let seed = from; seed < from + seeds; seed++) {
+  const { turns, failedTurns } = await simulate(seed, Number(values.steps));
+  total.turns += turns;
+  total.failedTurns += failedTurns;
+  if (process.stderr.isTTY) process.stderr.write(`\r${seed - from + 1} of ${seeds} seeds\r`);
+}
+console.log(
+  `Seeds ${from} to ${from + seeds - 1} pass: ${total.turns} turns judged, ${total.failedTurns} made to fail.`,
+);

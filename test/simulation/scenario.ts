@@ -1,0 +1,93 @@
+import assert from "node:assert/strict";
+import { Choices } from "./choices.ts";
+import { Simulation } from "./simulation.ts";
+
+const TRACE_LINES = 12;
+
+/** One seed: random calls and faults, and then a healed world in which the queue must drain and leave nothing. */
+export async function simulate(seed, steps) {
+  const choices = new Choices(seed);
+  const simulation = new Simulation();
+  try {
+    await simulation.step("create", choices.settings());
+    for (let step = 0; step < (choices.bulk ? steps / 3 : steps); step++) await disturb(simulation, choices);
+    await heal(simulation, choices);
+    await expectNothingLeft(simulation);
+  } catch (cause) {
+    const trace = simulation.trace.slice(-TRACE_LINES).map((line) => JSON.stringify(line).slice(0, 400));
+    const replay = `Replay it with: npm run simulate -- --seed ${seed} --steps ${steps}`;
+    throw new Error(`Seed ${seed} failed at step ${simulation.trace.length}. ${replay}\n${trace.join("\n")}`, {
+      cause,
+    });
+  }
+  return { turns: simulation.judge.turns, failedTurns: simulation.judge.failedTurns };
+}
+
+async function disturb(simulation, choices) {
+  const { world, tries, model } = simulation;
+  const { faults } = choices;
+  const socket = () => `socket-${simulation.trace.length >> 6}-${choices.below(2)}`;
+  const answer = (index) => [index, choices.outcome(tries[index].serials.length)];
+  const due = (at) => (at <= world.time ? 30 : 0);
+  const caller = () => ({ holder: choices.chance(0.2) ? socket() : null, lost: choices.chance(faults) });
+  const [, event, make] = choices.weighted([
+    [60, "call", () => [choices.call(simulation.receipts), caller()]],
+    [14, "moveClock", () => [choices.pick([1, 10, 100, 100, 700, 700, 4000])]],
+    [faults * 10, "moveClock", () => [choices.pick([-5, -2000, 40_000, 86_400_000])]],
+    [due(Math.min(...[...world.timers].map(({ at }) => at))), "fireTimer"],
+    [simulation.running ? 0 : due(world.alarmAt ?? Infinity) + faults * 10, "fireAlarm"],
+    [tries.length * 12, "answerTry", () => answer(choices.below(tries.length))],
+    [model.waits.length / 4, "hangUp", () => [choices.below(model.waits.length)]],
+    [world.sockets.size / 2, "closeSocket", () => [choices.pick([...world.sockets])]],
+    [faults * 30, "restart"],
+    [faults * 30, "unload"],
+    [faults, "create", () => [choices.settings()]],
+  ]);
+  simulation.directoryIsDown = choices.chance(faults);
+  world.storage.writesLeft = event !== "create" && choices.chance(faults) ? choices.below(3) : Infinity;
+  await simulation.step(event, ...(make?.() ?? []));
+}
+
+async function heal(simulation, choices) {
+  const call = (op, fields, subject) => simulation.step("call", { op, fields, subject });
+  simulation.directoryIsDown = false;
+  simulation.world.storage.writesLeft = Infinity;
+  await runUntilIdle(simulation);
+
+  const { unit, targets, delivery } = simulation.model.settings;
+  const pushes = delivery !== null && choices.chance(0.8);
+  await call("resume");
+  await call("putQueue", { unit, targets, delivery: pushes ? { target: delivery.target } : null });
+  for (const name of simulation.model.laneNames()) await call("putLane", {}, name);
+  await call("redrive");
+  await runUntilIdle(simulation);
+  while (!pushes && simulation.model.live().length > 0) {
+    const { messages } = (await call("receive", { max: 1000 })).body;
+    assert.notEqual(messages.length, 0, "the queue holds messages that it will not give out");
+    await call("ack", { receipts: messages.map(({ receipt }) => receipt) });
+  }
+  for (const name of simulation.model.laneNames()) await call("deleteLane", {}, name);
+  await runUntilIdle(simulation);
+}
+
+/** With no caller: targets answer, and timers and alarms fire on time, until there are none. */
+async function runUntilIdle(simulation) {
+  const { world, tries } = simulation;
+  for (let step = 0; step < 20_000; step++) {
+    const timerAt = Math.min(...[...world.timers].map(({ at }) => at));
+    const nextAt = Math.min(timerAt, simulation.running ? Infinity : (world.alarmAt ?? Infinity));
+    if (tries.length > 0) await simulation.step("answerTry", 0, { status: "ok" });
+    else if (nextAt === Infinity) return;
+    else if (nextAt > world.time) await simulation.step("moveClock", nextAt - world.time);
+    else await simulation.step(nextAt === timerAt ? "fireTimer" : "fireAlarm");
+  }
+  assert.fail("the queue never came to rest");
+}
+
+function expectNothingLeft({ model, world, listed, running }) {
+  assert.deepEqual([model.messages, model.remembered, model.waits, running], [[], [], [], false]);
+  for (const table of ["record_pages", "text_pages", "quarantine"]) {
+    assert.deepEqual(world.storage.rows(`SELECT id FROM ${table}`), [], `rows left in ${table}`);
+  }
+  assert.deepEqual([listed.length, listed.stats.accepted], [0, model.stats.accepted], "the directory's summary");
+}

@@ -1,0 +1,173 @@
+import assert from "node:assert/strict";
+import { setImmediate as settle } from "node:timers/promises";
+import { runAlarm } from "../../src/durable/alarm-run.ts";
+import { registerDispatcher } from "../../src/durable/dispatch/registry.ts";
+import { isWait } from "../../src/durable/handlers/serve.ts";
+import { Reporter } from "../../src/durable/reporter.ts";
+import { lapseLeases } from "../../src/queues/settle.ts";
+import { callHost, toReply, World } from "../support/world.ts";
+import { auditAlarm } from "./audit.ts";
+import { Judge } from "./judge.ts";
+import { CALLS } from "./model/calls.ts";
+import { finishTry, startTry } from "./model/push.ts";
+import { finishSend, receive } from "./model/waits.ts";
+
+const SUBREQUESTS_PER_RUN = 50;
+
+// Only so that settings may name it: the simulation itself stands in for every target.
+registerDispatcher({ name: "model", dispatch() {} });
+
+/** The real host, store, waiters and alarm in a made-up world, and all that can happen to them. */
+export class Simulation {
+  world = new World();
+  judge = new Judge(this.world);
+  trace = [];
+  receipts = [];
+  /** Batches that a target has, and has yet to answer. */
+  tries = [];
+  /** The directory's summary of the queue. */
+  listed = null;
+  directoryIsDown = false;
+  running = false;
+  #host;
+  #reporter;
+  #subrequests = 0;
+  #latestTime = 0;
+  #triesById = new Map();
+
+  constructor() {
+    this.#start();
+  }
+
+  get model() {
+    return this.judge.model;
+  }
+
+  async step(event, ...args) {
+    this.trace.push([this.world.time, event, ...args]);
+    const result = this[event](...args);
+    await settle();
+    this.judge.catchUp();
+    this.judge.expect(null);
+    this.#latestTime = Math.max(this.#latestTime, this.world.time);
+    assert.deepEqual(this.world.errors, []);
+    assert.ok(this.#subrequests <= SUBREQUESTS_PER_RUN, "an alarm run made too many subrequests");
+    this.world.storage.checkLimits();
+    if (!this.running) auditAlarm(this.model, this.world, this.#latestTime);
+    return result;
+  }
+
+  /** `holder` names the socket that it comes over. A `lost` reply still takes effect, but teaches no receipts. */
+  call(request, { holder = null, lost = false } = {}) {
+    const { op, subject, lane, fields = {} } = request;
+    const call = { subject, lane, fields, holder };
+    const hear = (answer) => {
+      assert.equal(call.answer, undefined, "a call was answered twice");
+      call.answer = answer;
+      if (!lost) this.receipts.push(...(answer.body?.messages ?? []).flatMap(({ receipt }) => receipt ?? []));
+    };
+    if (holder !== null) this.world.sockets.add(holder);
+    this.judge.expect((model) => CALLS[op](model, call));
+    const caller = { holder, reply: (answer) => hear(toReply(answer)) };
+    const query = lane && `lane=${encodeURIComponent(lane)}`;
+    const served = callHost(this.#host, op, fields, { subject, query, caller });
+    if (!isWait(served)) hear(served);
+    else if (call.answer === undefined) Object.assign(call, { wait: served, timer: [...this.world.timers].at(-1) });
+    assert.notEqual(call.answer?.status, 500, this.world.errors[0]?.stack);
+    return call.answer;
+  }
+
+  /** Deletes the queue if there is one, and makes it anew. */
+  create(settings) {
+    if (this.#host.exists) assert.equal(callHost(this.#host, "deleteQueue").status, 204);
+    this.judge.startAfresh();
+    this.call({ op: "putQueue", fields: settings });
+    void this.#reporter.report();
+  }
+
+  moveClock(ms) {
+    this.world.time += ms;
+  }
+
+  fireTimer() {
+    const [timer] = [...this.world.timers].sort((a, b) => a.at - b.at);
+    if (timer === undefined || timer.at > this.world.time) return;
+    this.world.timers.delete(timer);
+    const wait = this.model.waits.find((each) => each.timer === timer);
+    if (wait !== undefined) {
+      this.judge.expect(
+        (model) => model.waits.includes(wait) && (wait.want ? receive(model, wait, false) : finishSend(model, wait)),
+      );
+    }
+    timer.fire();
+  }
+
+  /** Due or not: the platform may repeat an alarm. */
+  fireAlarm() {
+    if (this.running) return;
+    this.running = true;
+    this.#subrequests = 0;
+    this.world.alarmAt = null;
+    const done = runAlarm(this.#host, this.#reporter, (batch, target) => this.#dispatch(batch, target));
+    void done.then(() => Object.assign(this, { running: false }));
+  }
+
+  answerTry(index, outcome) {
+    const [{ batch, serials, resolve }] = this.tries.splice(index, 1);
+    batch.underWay = false;
+    this.judge.expect((model) => finishTry(model, batch, serials, outcome));
+    resolve(outcome);
+  }
+
+  hangUp(index) {
+    const [{ wait }] = this.model.waits.splice(index, 1);
+    this.#host.waiters.drop(wait);
+  }
+
+  closeSocket(holder) {
+    const own = this.model.waits.filter((call) => call.holder === holder);
+    this.model.waits = this.model.waits.filter((call) => !own.includes(call));
+    this.#host.waiters.drop(...own.map(({ wait }) => wait));
+    this.judge.expect((model) => this.judge.lapse(model, holder));
+    this.#host.unattendedTurn(({ queue }) => lapseLeases(queue, holder));
+    this.world.sockets.delete(holder);
+  }
+
+  /** Another queue in the isolate needs the memory. */
+  unload() {
+    this.#host.unload();
+  }
+
+  /** A crash: calls, sockets and tries end without a word, and an alarm run that was cut short is repeated. */
+  restart() {
+    if (this.running) this.world.alarmAt = this.world.time;
+    for (const { batch } of this.tries.splice(0)) batch.underWay = false;
+    this.world.timers.clear();
+    this.world.sockets.clear();
+    this.model.waits = [];
+    this.running = false;
+    this.#start();
+  }
+
+  #start() {
+    this.#host = this.judge.watchedHost();
+    this.#host.alarm.restore(this.world.alarmAt);
+    const tell = async (summary) => {
+      if (this.running) this.#subrequests++;
+      if (this.directoryIsDown) throw new Error("The directory is down.");
+      this.listed = summary;
+    };
+    this.#reporter = new Reporter(this.#host, () => ({ report: tell, remove: () => tell(null) }));
+  }
+
+  #dispatch(pushed, { config }) {
+    const serials = pushed.messages.map(({ headers }) => headers.n);
+    assert.deepEqual(this.#triesById.get(pushed.id) ?? serials, serials, "one batch id was used for other messages");
+    this.#triesById.set(pushed.id, serials);
+    this.#subrequests++;
+    const attempt = { serials, ...Promise.withResolvers() };
+    this.tries.push(attempt);
+    this.judge.pushed((model) => Object.assign(attempt, { batch: startTry(model, config.name, pushed) }));
+    return attempt.promise;
+  }
+}

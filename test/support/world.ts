@@ -1,0 +1,60 @@
+import { isWait, serve } from "../../src/durable/handlers/serve.ts";
+import { IndexBudget } from "../../src/durable/index-budget.ts";
+import { readInput } from "../../src/protocol/read/index.ts";
+import { Disk, DiskFault } from "./disk.ts";
+
+export const ROOT = { root: true, queues: ["*"], allow: ["admin"], lane: null, expiresAt: null, issuer: "" };
+
+/** A host's platform with nothing real in it but SQLite: the test owns the clock, the timers and the alarm. */
+export class World {
+  name = "q";
+  storage = new Disk();
+  budget = new IndexBudget(Infinity);
+  time = 1_800_000_000_000;
+  alarmAt = null;
+  timers = new Set();
+  sockets = new Set();
+  /** What the host logged as an error, less the faults that the test caused. */
+  errors = [];
+  #ids = 0;
+
+  log = {
+    debug() {},
+    info() {},
+    warn() {},
+    error: (event, { error }) => {
+      if (!(error instanceof DiskFault) && error?.code !== "unavailable") this.errors.push(error ?? event);
+    },
+  };
+
+  now = () => this.time;
+  randomId = () => (++this.#ids).toString(16).padStart(14, "0").padEnd(20, "a");
+  isOpen = (holder) => this.sockets.has(holder);
+
+  setAlarm = (at) => {
+    this.alarmAt = at;
+  };
+
+  vacate = async () => {
+    this.alarmAt = null;
+  };
+
+  setTimer = (ms, fire) => {
+    const timer = { at: this.time + ms, fire };
+    this.timers.add(timer);
+    return () => this.timers.delete(timer);
+  };
+}
+
+/** Makes a call as the root token. It gives `{ status, text, body }`, or the wait that will answer `caller`. */
+export function callHost(host, op, fields = {}, { subject, query, caller } = {}) {
+  const bytes = Buffer.from(typeof fields === "string" ? fields : JSON.stringify(fields));
+  const call = { op, queue: host.platform.name, grant: ROOT, subject };
+  const from = { holder: null, bytes: bytes.length, reply() {}, present: () => true, ...caller };
+  const served = serve(host, call, (name) => readInput(name, { bytes, query }), from);
+  return isWait(served) ? served : toReply(served);
+}
+
+export function toReply({ status, json }) {
+  return { status, text: json, body: JSON.parse(json) };
+}
