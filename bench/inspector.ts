@@ -1,26 +1,34 @@
 import type { Profiler } from "node:inspector";
-import type { Server } from "../scripts/server.ts";
-import { openSocket } from "./load/wire.ts";
+import { type Http, openSocket } from "./load/wire.ts";
 
 const SAMPLE_MICROSECONDS = 250;
 
 /** V8's inspector inside workerd. It closes with its server. */
 export class Inspector {
   readonly #socket: WebSocket;
+  readonly #http: Http;
   #lastId = 0;
 
-  private constructor(socket: WebSocket) {
+  private constructor(socket: WebSocket, http: Http) {
+    this.#http = http;
     this.#socket = socket;
   }
 
-  static async open({ inspectorUrl }: Server): Promise<Inspector> {
+  static async open(http: Http): Promise<Inspector> {
+    const { inspectorUrl } = http.server;
     if (inspectorUrl === null) throw new Error("The server was started without its inspector.");
-    return new Inspector(await openSocket(inspectorUrl));
+    return new Inspector(await openSocket(inspectorUrl), http);
   }
 
   /** Bytes that survive a full collection, those of typed arrays included. */
   async liveBytes(): Promise<number> {
-    await this.#call("HeapProfiler.collectGarbage");
+    let collecting = true;
+    const collected = this.#call("HeapProfiler.collectGarbage").finally(() => {
+      collecting = false;
+    });
+    // V8 queues the collection as a task, and workerd runs those only while it serves a request.
+    while (collecting) await this.#http.request("GET", "/health");
+    await collected;
     const usage = await this.#call<{ usedSize: number; backingStorageSize?: number }>("Runtime.getHeapUsage");
     return usage.usedSize + (usage.backingStorageSize ?? 0);
   }

@@ -99,10 +99,10 @@ export class Lab {
     return Object.fromEntries(medians);
   }
 
-  async #profile({ server }: Http, work: () => Promise<void>): Promise<void> {
+  async #profile(http: Http, work: () => Promise<void>): Promise<void> {
     const file = this.options.profile;
     if (file === undefined) return work();
-    const inspector = await Inspector.open(server);
+    const inspector = await Inspector.open(http);
     await inspector.startProfile();
     await work();
     const profile = await inspector.stopProfile();

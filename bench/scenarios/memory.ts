@@ -15,7 +15,7 @@ const BATCH = 1000;
 /** Fills a queue on a new server. `bytes` is the larger of what it takes as it was built and after a wake. */
 async function weigh(lab: Lab, name: string, load: Load, settings: GivenSettings = {}) {
   const subject = await Subject.create(await startProbed(lab, true), settings);
-  const inspector = await Inspector.open(subject.http.server);
+  const inspector = await Inspector.open(subject.http);
   // Compiled code is on the heap too, and is no part of the index.
   await carry((await Subject.create(subject.http)).wire, { messages: 2000, batch: 100 });
   const empty = await inspector.liveBytes();
