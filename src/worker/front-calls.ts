@@ -29,17 +29,21 @@ const HANDLERS: Record<FrontOperationName, (c: FrontContext, grant: Grant) => Pr
     return toResponse(answer(await ingest(c.env, grant, await readSource(c))));
   },
 
-  async stats({ env }, { queues }) {
-    return toResponse(answer(await fromDirectory(env, directoryOf(env).totals(queues))));
+  async stats(c, { queues }) {
+    // It takes no query, and says so: with a filter passed over, the totals of all would be taken for those of some.
+    readFront("stats", await readSource(c));
+    return toResponse(answer(await fromDirectory(c.env, directoryOf(c.env).totals(queues))));
   },
 
-  async metrics({ env }, { queues }) {
-    const text = await fromDirectory(env, directoryOf(env).metrics(queues));
+  async metrics(c, { queues }) {
+    readFront("metrics", await readSource(c));
+    const text = await fromDirectory(c.env, directoryOf(c.env).metrics(queues));
     return new Response(text, { headers: { "content-type": METRICS_TYPE } });
   },
 
-  async listDispatchers({ env }) {
-    const names = await fromDirectory<string[]>(env, directoryOf(env).dispatchers());
+  async listDispatchers(c) {
+    readFront("listDispatchers", await readSource(c));
+    const names = await fromDirectory<string[]>(c.env, directoryOf(c.env).dispatchers());
     return toResponse(answer({ dispatchers: names.map((name) => ({ name })) }));
   },
 

@@ -8,6 +8,7 @@ type Issue = z.core.$ZodIssue;
 
 /** Errors get logged, so they do not repeat what may be a credential. */
 const CONFIDENTIAL = /secret|token|password|key|url|headers/i;
+const HIDDEN_TEXT = "a string";
 
 /** The error for the most telling of the `issues` that `schema` found in `value`, which is at the field `base`. */
 export function explain(schema: z.ZodType, value: unknown, issues: Issue[], base?: string): ApiError {
@@ -27,7 +28,7 @@ export function explain(schema: z.ZodType, value: unknown, issues: Issue[], base
   const found = describeValue(given, isConfidential(issue.path));
   if (issue.code === "custom" || issue.code === "invalid_format") {
     if (!issue.message.startsWith("must ")) return invalid(field, `${subject}: ${issue.message}`);
-    return invalid(field, `${subject} ${issue.message}, but is ${found}.`);
+    return invalid(field, `${subject} ${issue.message}${found === HIDDEN_TEXT ? "" : `, but is ${found}`}.`);
   }
 
   const wanted = describeOutline(outline) || "left out";
@@ -46,7 +47,7 @@ export function unknownName(kind: string, name: string, known: string[], field: 
 }
 
 export function describeValue(value: unknown, hideText = false): string {
-  if (typeof value === "string") return hideText && value !== "" ? "a string" : `the string ${quote(value)}`;
+  if (typeof value === "string") return hideText && value !== "" ? HIDDEN_TEXT : `the string ${quote(value)}`;
   if (value instanceof Numeral) return `the number ${value.text.slice(0, 40)}`;
   if (Array.isArray(value)) return value.length === 0 ? "an empty list" : `a list of ${value.length}`;
   return typeof value === "object" && value !== null ? "an object" : String(value);

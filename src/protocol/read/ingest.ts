@@ -23,6 +23,7 @@ type Item = RoutedItem | BadItem;
 
 const listSchema = z.strictObject({ items: z.array(z.unknown()) });
 const LIST_START = /^\s*\{\s*"items"\s*:/;
+const NEXT_OPENING = /[\r\n](?:(?<document>\[\s*\{|\{[ \t]*(?:[\r\n]|"items"))|\{)/;
 
 /** Splits an ingest call into its items. For the front, so it looks at nothing but their `queue`. */
 export function readIngest({ bytes, contentType, query }: Source): { dryRun: boolean; items: Item[] } {
@@ -80,9 +81,13 @@ function formOf(text: string, saysLines: boolean): "list" | "lines" | "values" {
   return isItem || saysLines || !json.atEnd() ? "lines" : "list";
 }
 
-/** After a broken first line. An item that is indented, or in an array, belongs to a broken document. */
+/**
+ * After a broken first line. An item that is indented, or in an array, belongs to a broken document. So does what
+ * follows a comment or a fence if it opens a document: cut into lines, that would be dropped piece by piece.
+ */
 function hasItemLine(text: string): boolean {
-  return !/^\s*\[\s*[{[]/.test(text) && /[\r\n]\{/.test(text);
+  const opening = NEXT_OPENING.exec(text);
+  return !/^\s*\[\s*[{[]/.test(text) && opening !== null && opening.groups?.document === undefined;
 }
 
 /** A broken line is an invalid item: a log with one torn line loses that line alone. */

@@ -46,6 +46,7 @@ function remedy(text: string, at: number, rest: string, wanted: Wanted): string 
   if (previous === "," && /^[}\]]/.test(rest)) return "Remove the trailing comma before it.";
   if (rest[0] === "'") return "JSON takes double quotes, not single quotes.";
   if (/^[\u2018-\u201f]/.test(rest)) return 'Replace the typographic quotes with plain double quotes (").';
+  if (rest.startsWith("```")) return "Remove the Markdown fence around the JSON.";
   if (/^(\/[/*]|#)/.test(rest)) return "JSON has no comments: remove it.";
   if (rest[0] === "\0") return "If the text is UTF-16, declare that as its charset, or save it as UTF-8.";
   if (/^[\p{C}\p{Z}]/u.test(rest)) return "Remove that invisible character.";

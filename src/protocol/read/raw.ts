@@ -44,9 +44,15 @@ function lineBodies({ bytes, contentType }: Source): Body[] {
   const bodies: Body[] = [];
   for (const { text, number } of linesOf(escapable(decodeText(bytes, contentType)))) {
     if (bodies.length === LIMITS.listLength) throw tooMany(undefined, "lines");
-    bodies.push(isJson ? new JsonReader(text, number).whole(readBody) : textBody(text));
+    bodies.push(isJson ? jsonLine(text, number) : textBody(text));
   }
   return bodies;
+}
+
+function jsonLine(text: string, number: number): Body {
+  if (!/^\s*[[{]\s*$/.test(text)) return new JsonReader(text, number).whole(readBody);
+  const remedy = "Put each message on one line, as `jq -c` does, or leave out split to send it all as one.";
+  throw invalid(undefined, `Invalid JSON at line ${number}, which only opens an indented value. ${remedy}`);
 }
 
 /** A control character takes six in JSON, so a request that is full of them would fill the isolate once escaped. */

@@ -50,6 +50,9 @@ describe("the front", () => {
     ['{"items":5}', "items", "must be a list"],
     [`[\n${A}\n]`, undefined, '{"items": [...]}'],
     [`[\n${A},\n${B}\n`, undefined, "Invalid JSON"],
+    [`// exported\n{"items": [\n${A},\n${B}\n]}`, undefined, "no comments"],
+    [`// exported\r\n[\r\n${A},\r\n${B}\r\n]`, undefined, "no comments"],
+    [`\`\`\`json\n{\n  "items": [${A}]\n}\n\`\`\``, undefined, "Markdown fence"],
     ["queue=a&body=1", undefined, "form encoding"],
   ])("refuses %j, which is in neither form", (text, field, words) => {
     expect(refusal(() => route(text))).toEqual(invalidAt(field, words));

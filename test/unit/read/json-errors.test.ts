@@ -21,6 +21,7 @@ describe("a slip in the JSON", () => {
     ['{"body": 007}', "line 1, column 11", "leading zeros"],
     ['{"body": 1, "ttlMs": 5s}', "line 1, column 23", "milliseconds"],
     ['{"body": 1 // why\n}', "line 1, column 12", "no comments"],
+    ['```json\n{"body": 1}\n```', "line 1, column 1", "Markdown fence"],
     ['{"body": 1 "id": 2}', "line 1, column 12", "missing comma"],
     ['{"body" 1}', "line 1, column 9", "colon"],
     ['{"body": "C:\\Users"}', "line 1, column 13", "backslash"],

@@ -54,7 +54,7 @@ function attempt(action, expectedError) {
   }
 }
 
-test("the scanner and the reader take and refuse what JSON.parse does", () => {
+test("the scanner and the reader take and refuse what JSON.parse does", async () => {
   const seen = { taken: 0, refused: 0 };
   const property = fc.property(anyText, (text) => {
     const native = attempt(() => JSON.parse(text), SyntaxError);
@@ -70,11 +70,11 @@ test("the scanner and the reader take and refuse what JSON.parse does", () => {
     expect(built.error === undefined).toBe(isValid);
     if (isValid) expect(JSON.stringify(built.value)).toBe(JSON.stringify(native.value));
   });
-  fc.assert(property, { ...SEEDED, numRuns: 10_000 });
+  await fc.assert(property, { ...SEEDED, numRuns: 10_000 });
   expect(Math.min(seen.taken, seen.refused)).toBeGreaterThan(2000);
 });
 
-test("a body's sizes are those that an encoder finds", () => {
+test("a body's sizes are those that an encoder finds", async () => {
   const property = fc.property(fc.oneof(string, json), (text) => {
     const body = new JsonReader(text).whole(readBody);
     const value = JSON.parse(text);
@@ -84,5 +84,5 @@ test("a body's sizes are those that an encoder finds", () => {
     expect(bodyBytes(body)).toHaveLength(body.bytes);
     if (counted.isWellFormed()) expect(Buffer.from(bodyBytes(body)).toString()).toBe(counted);
   });
-  fc.assert(property, { ...SEEDED, numRuns: 3000 });
+  await fc.assert(property, { ...SEEDED, numRuns: 3000 });
 });

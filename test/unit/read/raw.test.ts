@@ -49,6 +49,13 @@ test("a broken line is refused by its number in the file", () => {
   expect(refused("sendRaw", "1\n\n[2,\n3]", { ...LINES, ...JSON_TYPE })).toEqual(invalidAt(undefined, "line 3,"));
 });
 
+test.each(["[\n  1\n]", '{\r\n  "a": 1\r\n}'])(
+  "indented JSON is not taken for lines that were cut short: %j",
+  (text) => {
+    expect(refused("sendRaw", text, { ...LINES, ...JSON_TYPE })).toEqual(invalidAt(undefined, "jq -c"));
+  },
+);
+
 test("an id names one line at most", () => {
   expect(read("sendRaw", "a\n", { query: "split=lines&id=x" }).drafts[0].id).toBe("x");
   expect(refused("sendRaw", "a\nb", { query: "split=lines&id=x" })).toEqual(invalidAt("id", "2 lines"));

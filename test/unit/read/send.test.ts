@@ -53,7 +53,7 @@ describe("a body", () => {
 });
 
 describe("bodyBase64", () => {
-  test("in any usual spelling becomes the standard one", () => {
+  test("in any usual spelling becomes the standard one", async () => {
     const property = fc.property(fc.uint8Array({ maxLength: 100 }), (bytes) => {
       const standard = Buffer.from(bytes).toString("base64");
       for (const given of [standard, Buffer.from(bytes).toString("base64url"), standard.replace(/.{8}/g, "$&\r\n")]) {
@@ -62,7 +62,7 @@ describe("bodyBase64", () => {
         expect(bodyBytes(body)).toEqual(bytes);
       }
     });
-    fc.assert(property, { ...SEEDED, numRuns: 300 });
+    await fc.assert(property, { ...SEEDED, numRuns: 300 });
     expect(draftOf({ bodyBase64: "QR==" }).body.json).toBe('"QQ=="');
   });
 
@@ -131,7 +131,7 @@ test("a field on the wrong level is refused", () => {
   expect(refused("send", { messages: [{ body: 0, waitMs: 1 }] })).toEqual(invalidAt("messages[0].waitMs", "Unknown"));
 });
 
-test("the quick check passes only what the schema returns unchanged", () => {
+test("the quick check passes only what the schema returns unchanged", async () => {
   const value = fc.constantFrom(
     ...[null, true, false, [], ["a"], {}, { a: "b" }, { a: 1 }],
     ...[0, 1, -1, 0.5, LIMITS.durationMs, LIMITS.durationMs + 1, Number.POSITIVE_INFINITY],
@@ -144,7 +144,7 @@ test("the quick check passes only what the schema returns unchanged", () => {
     for (const name of Object.keys(message)) passed.add(name);
     expect(outgoingSchema.parse(message)).toEqual(message);
   });
-  fc.assert(property, { ...SEEDED, numRuns: 10_000 });
+  await fc.assert(property, { ...SEEDED, numRuns: 10_000 });
   expect(Object.keys(outgoingSchema.shape).filter((name) => !passed.has(name))).toEqual(["onExpire"]);
 });
 

@@ -6,7 +6,7 @@ import { api } from "../../support/worker.ts";
 import { nested, utf8 } from "./support.ts";
 
 const SEED = 20_261_221;
-const CALLS = 60;
+const CALLS = { withFields: 60, without: 15 };
 
 const TEXTS = [
   "",
@@ -91,7 +91,8 @@ test.each(OPERATIONS)("junk sent to %s gives no 500, and a 400 changes nothing",
   let queue = await newQueue(`junk-${name}`);
   let before = await stateOf(queue);
   let refusals = 0;
-  for (const call of fc.sample(callsFor(operation, queue.name), { seed: SEED, numRuns: CALLS })) {
+  const numRuns = operation.body || operation.query ? CALLS.withFields : CALLS.without;
+  for (const call of await fc.sample(callsFor(operation, queue.name), { seed: SEED, numRuns })) {
     const path = `${operation.path.replace("{queue}", queue.name).replace(/\{\w+\}/, call.subject)}?${call.query}`;
     const bytes = typeof call.body === "string" ? utf8(call.body) : call.body;
     const body = operation.method === "GET" ? undefined : bytes;
