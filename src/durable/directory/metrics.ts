@@ -22,7 +22,7 @@ const GAUGES: Family[] = [
   { name: "paused", help: "1 if the queue is paused.", read: (queue) => queue.paused },
   { name: "closed", help: "1 if the queue is closed.", read: (queue) => queue.closed },
   { name: "failing", help: "1 if a pushed batch has failed and is not yet settled.", read: (queue) => queue.failing },
-  { name: "summary_timestamp_seconds", help: "When the queue last reported; an idle one does not.",
+  { name: "reported_at_seconds", help: "When the queue last reported; an idle one does not.",
     read: (queue) => queue.asOfAt / 1000 },
 ];
 
