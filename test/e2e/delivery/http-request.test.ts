@@ -81,7 +81,9 @@ describe("signatures", () => {
   test.each(["json", "lines", "concat"])("of %s verify with the reference library", async (format) => {
     const { request } = await posted({ format, secret: SECRET });
     expect(() => verify(SECRET, request)).not.toThrow();
-    expect(() => verify(SECRET, { ...request, bytes: request.bytes.subarray(1) })).toThrow("No matching signature");
+    expect(() => verify(SECRET, { headers: request.headers, bytes: request.bytes.subarray(1) })).toThrow(
+      "No matching signature",
+    );
   });
 
   test("keep their webhook-id over the tries of a batch, and no longer", async () => {

@@ -77,6 +77,21 @@ test("a batch that settles after its queue was deleted leaves the next queue of 
   expect((await queue.get()).body).toMatchObject({ counts: { ready: 1 }, stats: { acked: 0, batchesOk: 0 } });
 });
 
+test("nor does it make that queue send its own batch twice", async () => {
+  const { queue, receiver, open } = await gated({ config: { timeoutMs: 60_000 } });
+  await sendAll(queue, ["old"]);
+  await receiver.received(1);
+  const { settings } = (await queue.get()).body;
+  await queue.delete();
+  receiver.answer = hang;
+  await api.createQueue(settings, queue.name);
+  await sendAll(queue, ["new"]);
+  await receiver.received(2);
+  open();
+  await alarmsHaveRun(api);
+  expect(receiver.batches()).toEqual([["old"], ["new"]]);
+});
+
 test("batches are drawn by priority and weight", async () => {
   const { queue, receiver } = await pushing(api, { delivery: { batchSize: 3 } });
   await queue.post("/pause");

@@ -21,7 +21,7 @@ describe("a config is refused by its field", () => {
     ["timeoutMs", { timeoutMs: 60_001 }],
     ["format", { format: "xml" }],
     ["timeout", { timeout: 5 }],
-    ["headers.a:", { headers: { "a:": "b" } }],
+    ['headers["a:"]', { headers: { "a:": "b" } }],
     ["headers.a", { headers: { a: "b\r\nc: d" } }],
     ["headers.a", { headers: { a: 1 } }],
     ["headers.A", { headers: { a: "1", A: "2" } }],
@@ -29,6 +29,10 @@ describe("a config is refused by its field", () => {
     ["headers.webhook-id", { headers: { "webhook-id": "1" } }],
   ])("%s: %j", (field, config) => {
     expect(() => check(http(config))).toThrow(refusal(`targets.t.config.${field}`));
+  });
+
+  test("in a sentence that ends with the remedy", () => {
+    expect(() => check(http({ url: "https://u:p@a.test" }))).toThrow(/give an Authorization header\.$/);
   });
 
   test("without repeating a secret", () => {
@@ -67,7 +71,7 @@ describe("[redacted]", () => {
     expect(check(http({ ...redacted, url }), http(secrets))).toEqual(http({ ...secrets, url }));
   });
 
-  test.each(["http://a.test/in", "https://a.test:8443/in", "https://b.a.test/in", "https://a.test@b.test/in"])(
+  test.each(["http://a.test/in", "https://a.test:8443/in", "https://b.a.test/in", "https://a.test.b.test/in"])(
     "keeps nothing for %s",
     (url) => {
       const { secret, headers } = redacted;
@@ -76,6 +80,11 @@ describe("[redacted]", () => {
       expect(check(http({ ...secrets, url }), http(secrets))).toEqual(http({ ...secrets, url }));
     },
   );
+
+  test("keeps nothing for a URL whose user looks like the old host", () => {
+    const moved = http({ secret: redacted.secret, url: "https://a.test@b.test/in" });
+    expect(() => check(moved, http(secrets))).toThrow(refusal("targets.t.config.secret"));
+  });
 
   test("keeps nothing for another dispatcher, target or header", () => {
     const stored = http(secrets);
