@@ -12,9 +12,6 @@ export interface Text {
   size: number;
 }
 
-/** What an error counts for in its page. Its true size is not worth a field in every entry. */
-export const ERROR_SIZE = 256;
-
 /** What the engine changed since the last commit, for its host to store. */
 export class Changes {
   /** Null for a record that is gone. */

@@ -37,8 +37,8 @@ export class Entry {
   /** Where the store keeps its content, and how many bytes that takes. */
   contentKey = 0;
   size = 0;
-  /** Where the store keeps its last error; 0 for none. */
-  errorKey = 0;
+  /** Where the store keeps its last error. */
+  error: { readonly key: number; readonly size: number } | null = null;
   attempts = 0;
   /** Unlike `attempts` it never falls, so it tells one receipt from the next. */
   deliveries = 0;
@@ -69,8 +69,7 @@ export class Entry {
 
   /** An upper bound on its bytes in a reply, known without reading it. */
   get replyBytes(): number {
-    const error = this.errorKey === 0 ? 0 : 6 * LIMITS.errorChars;
-    return replyBytesOf(this.size + error, this.id, this.lane.name);
+    return replyBytesOf(this.size + (this.error?.size ?? 0), this.id, this.lane.name);
   }
 
   isExpired(now: number): boolean {

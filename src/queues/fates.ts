@@ -19,7 +19,7 @@ export function fail(queue: Queue, entry: Entry, delayMs: number): void {
 
 export function lapse(queue: Queue, entry: Entry): void {
   fail(queue, entry, 0);
-  if (entry.state === "dead" && entry.errorKey === 0) queue.holdings.setError(entry, "Its last lease lapsed.");
+  if (entry.state === "dead" && entry.error === null) queue.holdings.setError(entry, "Its last lease lapsed.");
 }
 
 export function die(queue: Queue, entry: Entry): void {

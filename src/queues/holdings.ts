@@ -1,7 +1,6 @@
 import { LIMITS } from "../protocol/limits.ts";
 import { utf8Length } from "../protocol/names.ts";
 import { earnCredit } from "./burst.ts";
-import { ERROR_SIZE } from "./changes.ts";
 import { type Content, type Entry, type HeldState, inLength } from "./entry.ts";
 import type { Queue } from "./queue.ts";
 import { byKey, SortedSet } from "./sorted-set.ts";
@@ -87,7 +86,11 @@ export class Holdings {
 
   setError(entry: Entry, error: string | null): void {
     this.#freeError(entry);
-    entry.errorKey = error === null ? 0 : this.#write(error.slice(0, LIMITS.errorChars).toWellFormed(), ERROR_SIZE);
+    if (error !== null) {
+      const text = error.slice(0, LIMITS.errorChars).toWellFormed();
+      const size = utf8Length(JSON.stringify(text));
+      entry.error = { key: this.#write(text, size), size };
+    }
     this.#queue.changes.save(entry);
   }
 
@@ -98,7 +101,8 @@ export class Holdings {
   }
 
   #freeError(entry: Entry): void {
-    if (entry.errorKey !== 0) this.#queue.changes.free(entry.errorKey, ERROR_SIZE);
+    if (entry.error !== null) this.#queue.changes.free(entry.error.key, entry.error.size);
+    entry.error = null;
   }
 
   #changed(entry: Entry): void {

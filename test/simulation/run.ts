@@ -1,5 +1,6 @@
 import { parseArgs } from "node:util";
-import { plant } from "./planted-bugs.ts";
+import { PLANTED_BUGS } from "./planted-bugs.ts";
+import { rewrite, SMALL_SIZES } from "./rewrite.ts";
 
 const { values } = parseArgs({
   options: {
@@ -7,18 +8,24 @@ const { values } = parseArgs({
     from: { type: "string", default: String(Date.now() % 1_000_000_000) },
     seeds: { type: "string", default: "2000" },
     steps: { type: "string", default: "400" },
+    "full-size": { type: "boolean" },
     plant: { type: "string" },
   },
 });
 
-if (values.plant !== undefined) plant(values.plant);
+if (!values["full-size"]) rewrite(SMALL_SIZES);
+if (values.plant !== undefined) rewrite([PLANTED_BUGS[values.plant]]);
 const { simulate } = await import("./scenario.ts");
 
 const from = Number(values.seed ?? values.from);
 const seeds = values.seed === undefined ? Number(values.seeds) : 1;
 const total = { turns: 0, failedTurns: 0 };
 for (let seed = from; seed < from + seeds; seed++) {
-  const { turns, failedTurns } = await simulate(seed, Number(values.steps));
+  const { turns, failedTurns } = await simulate(seed, Number(values.steps)).catch((error) => {
+    const flags = `--seed ${seed} --steps ${values.steps}${values["full-size"] ? " --full-size" : ""}`;
+    console.error(`${error.message}\n\n${error.cause.stack}\n\nReplay it with: npm run simulate -- ${flags}`);
+    process.exit(1);
+  });
   total.turns += turns;
   total.failedTurns += failedTurns;
   if (process.stderr.isTTY) process.stderr.write(`\r${seed - from + 1} of ${seeds} seeds\r`);

@@ -15,10 +15,7 @@ export async function simulate(seed, steps) {
     await expectNothingLeft(simulation);
   } catch (cause) {
     const trace = simulation.trace.slice(-TRACE_LINES).map((line) => JSON.stringify(line).slice(0, 400));
-    const replay = `Replay it with: npm run simulate -- --seed ${seed} --steps ${steps}`;
-    throw new Error(`Seed ${seed} failed at step ${simulation.trace.length}. ${replay}\n${trace.join("\n")}`, {
-      cause,
-    });
+    throw new Error(`Seed ${seed} failed at step ${simulation.trace.length}:\n${trace.join("\n")}`, { cause });
   }
   return { turns: simulation.judge.turns, failedTurns: simulation.judge.failedTurns };
 }

@@ -55,9 +55,9 @@ export class RecordPages {
         continue;
       }
 
+      const lines = id === undefined ? [] : this.#read(id);
       if (pendingId === undefined) pendingId = id;
       else if (id !== undefined) this.#delete(id);
-      const lines = id === undefined ? [] : this.#read(id);
       for (const line of merge(lines, keys.subarray(start, next), overlay)) {
         if (pending.push(line) < MOST_RECORDS + FEWEST_RECORDS) continue;
         this.#write(pendingId, pending.splice(0, MOST_RECORDS));

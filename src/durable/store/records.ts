@@ -16,7 +16,7 @@ type EntryRecord = [
   orderLessKey: number, contentLessKey: number, readyAfterMs: number, attempts: number, deliveries: number,
   // The rest is left off when it is all null.
   leaseEndsAt?: number | null, holder?: string | null, expiresAt?: number | null, onExpire?: string | null,
-  errorKey?: number | null, diedAt?: number | null,
+  error?: [key: number, size: number] | null, diedAt?: number | null,
 ];
 
 // biome-ignore format: the fields read best in groups
@@ -90,13 +90,13 @@ function toRecord(kept: Kept): StoredRecord {
 }
 
 function fromEntry(entry: Entry): EntryRecord {
-  const { key, lease } = entry;
+  const { key, lease, error } = entry;
   // biome-ignore format: as in the type
   const record: EntryRecord = [
     key, "m", entry.lane.name, entry.id, STATES.indexOf(entry.state as HeldState), entry.bytes, entry.size, entry.sentAt,
     entry.order - key, entry.contentKey - key, entry.readyAt - entry.sentAt, entry.attempts, entry.deliveries,
     lease?.endsAt ?? null, lease?.holder ?? null, entry.expiresAt, entry.onExpire,
-    entry.errorKey || null, entry.diedAt,
+    error && [error.key, error.size], entry.diedAt,
   ];
   while (record[record.length - 1] === null) record.pop();
   return record;
@@ -117,7 +117,7 @@ function toEntry(record: EntryRecord, lane: Lane): Entry {
   if (entry.state === "leased") entry.lease = { endsAt: record[13] ?? null, holder: record[14] ?? null };
   entry.expiresAt = record[15] ?? null;
   entry.onExpire = record[16] ?? null;
-  entry.errorKey = record[17] ?? 0;
+  entry.error = record[17] ? { key: record[17][0], size: record[17][1] } : null;
   entry.diedAt = record[18] ?? null;
   return entry;
 }

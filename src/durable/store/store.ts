@@ -68,7 +68,7 @@ export class Store {
   }
 
   error(queue: Queue, entry: Entry): string | null {
-    return entry.errorKey === 0 ? null : (this.#text(queue, entry.errorKey) as string);
+    return entry.error && (this.#text(queue, entry.error.key) as string);
   }
 
   /** Makes the queue's changes durable, all or none. Most commits write one row, and one more for a page of bodies. */

@@ -1,5 +1,4 @@
 import type { GivenSettings } from "../../protocol/settings-schema.ts";
-import { ERROR_SIZE } from "../../queues/changes.ts";
 import type { Entry } from "../../queues/entry.ts";
 import { newHead, Queue } from "../../queues/queue.ts";
 import { Restorer } from "../../queues/restore.ts";
@@ -73,7 +72,7 @@ export function* heldEntries({ holdings }: Queue): Generator<Entry> {
 
 function claimTexts({ texts }: Store, entry: Entry): void {
   texts.claim(entry.contentKey, entry.size);
-  if (entry.errorKey !== 0) texts.claim(entry.errorKey, ERROR_SIZE);
+  if (entry.error !== null) texts.claim(entry.error.key, entry.error.size);
 }
 
 function latestHead(heads: [number, string][], folded: string | undefined, onDamage: OnDamage): SavedHead | null {

@@ -57,7 +57,7 @@ export class Senders {
       if (!this.#try(queue, head) && head.refusal.reason !== "lane_full") break;
     }
     // The queue has no room for the rest, but a lane that changed may have another answer, such as that it closed.
-    for (const lane of lanes) {
+    for (const lane of [...lanes, ...queue.stirred]) {
       const line = this.#lines.get(lane);
       while (line?.first !== undefined && this.#try(queue, line.first));
     }
