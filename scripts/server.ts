@@ -48,6 +48,8 @@ export interface Server {
 
 const HOST = "127.0.0.1";
 const temporaryFolders: string[] = [];
+/** How to end each running workerd, with the folder that it writes in. */
+const writers = new Map<() => void, string>();
 
 export function randomToken(): string {
   return randomBytes(24).toString("hex");
@@ -73,7 +75,9 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     else if ("url" in event) ready.resolve(event);
     else ready.reject(new Error(event.failure));
   });
+  writers.set(killWorkerd, dataDir);
   const gone = once(runtime, "exit").then(([, signal]) => {
+    writers.delete(killWorkerd);
     // A runtime that was killed had no chance to end workerd.
     if (signal !== null) killWorkerd();
     ready.reject(new Error("The runtime ended before it was ready."));
@@ -138,12 +142,14 @@ async function released(port: number): Promise<void> {
 }
 
 async function temporaryFolder(): Promise<string> {
-  if (temporaryFolders.length === 0) {
-    process.once("exit", () => {
-      for (const folder of temporaryFolders) rmSync(folder, { recursive: true, force: true });
-    });
-  }
+  if (temporaryFolders.length === 0) process.once("exit", removeTemporaryFolders);
   const folder = await mkdtemp(path.join(tmpdir(), "millrace-"));
   temporaryFolders.push(folder);
   return folder;
+}
+
+/** A server that still ran would fill its folder again while that was being removed. */
+function removeTemporaryFolders(): void {
+  for (const [kill, folder] of writers) if (temporaryFolders.includes(folder)) kill();
+  for (const folder of temporaryFolders) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 }
