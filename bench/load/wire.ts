@@ -39,7 +39,7 @@ export class Http {
     });
     const text = Buffer.concat(chunks).toString();
     if (status >= 300) throw new Error(`${method} ${path} answered ${status}: ${text}`);
-    return JSON.parse(text);
+    return JSON.parse(text || "null");
   }
 
   wire(queue: string): Wire {

@@ -22,8 +22,11 @@ async function weigh(lab: Lab, name: string, load: Load, settings: GivenSettings
   const grown = async (when: string): Promise<number> => {
     await subject.confirmLength(load.messages);
     const { starts } = await subject.probe("activity");
+    // A collection can take longer than an idle object is kept, so a waiting call holds it.
+    const held = subject.wire.call("receive", '{"lane":"nobody","waitMs":60000,"waitId":"hold"}');
+    while ((await subject.view()).waiting.receivers === 0);
     const bytes = (await inspector.liveBytes()) - empty;
-    await subject.view();
+    await Promise.all([held, subject.http.request("DELETE", `/v1/queues/${subject.name}/waits/hold`)]);
     assert.equal((await subject.probe("activity")).starts, starts, "The queue left memory while it was weighed.");
     return lab.findings.measure(`${name}, ${when}`, "MiB", bytes / MiB) * MiB;
   };
