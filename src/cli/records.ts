@@ -49,8 +49,16 @@ export function fromRecord({ text, number }: Line, now: number): Outgoing<ExactB
     if (expiresAt !== undefined) message.ttlMs = expiresAt === null ? false : msUntil("expiresAt", expiresAt, now);
     return message as unknown as Outgoing<ExactBody>;
   } catch (error) {
-    throw new LineFailure(number, describe(error), error);
+    throw brokenLine({ text, number }, error);
   }
+}
+
+/** `advice` is for a line that may be the start of a value on many lines. */
+export function brokenLine({ text, number }: Line, error: unknown, advice?: string): LineFailure {
+  const parts = [describe(error).replace(`at line ${number}, column`, "at column")];
+  if (/^\s*\[/.test(text)) parts.push("If the input is a JSON array, put each item on a line: jq -c '.[]'.");
+  if (advice && /[[{,]\s*$/.test(text)) parts.push(advice);
+  return new LineFailure(number, parts.join(" "), error);
 }
 
 function msUntil(field: string, moment: unknown, now: number): number {

@@ -47,7 +47,8 @@ export class Tally {
   }
 
   advice(error: unknown): string {
-    if (exitCodeOf(error) !== EXIT.doubtful) return `To go on from there, add --from-line ${this.nextLine}.`;
+    const line = error instanceof LineFailure ? error.line : this.nextLine;
+    if (exitCodeOf(error) !== EXIT.doubtful) return `To go on from there, add --from-line ${line}.`;
     const [first, last] = [this.#lastCall[0]?.line ?? 1, this.#lastCall.at(-1)?.line ?? 1];
     return `Lines ${first} to ${last} are in doubt. To send them again and go on, add --from-line ${first}.`;
   }
@@ -74,7 +75,9 @@ export class Tally {
     const item = items[at];
     if (!item) throw error;
     if (at > 0) await this.send(items.slice(0, at));
-    const message = describe(error).replace(place, (path) => (path.endsWith(".") ? "" : "the message"));
+    const message = describe(error)
+      .replace(/ \(messages\[\d+\]\S*\)/, "")
+      .replace(place, (path) => (path.endsWith(".") ? "" : "the message"));
     throw new LineFailure(item.line, message, error);
   }
 

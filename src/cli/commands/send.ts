@@ -1,13 +1,12 @@
 import { type Command, Option } from "commander";
-import { describe } from "../../client/errors.ts";
 import type { Envelope, ExactBody, Severity } from "../../client/index.ts";
 import { JsonText } from "../../client/index.ts";
 import { SEVERITIES } from "../../protocol/names.ts";
 import type { Line } from "../../protocol/read/text.ts";
-import { LineFailure, usage } from "../failure.ts";
+import { usage } from "../failure.ts";
 import { openInput, readBytes, readText } from "../input.ts";
 import { note } from "../output.ts";
-import { exactJson } from "../records.ts";
+import { brokenLine, exactJson } from "../records.ts";
 import { interruption, type Session } from "../session.ts";
 import { type UploadOptions, upload, withUploadOptions } from "../upload.ts";
 import { duration, header, laneOption } from "../values.ts";
@@ -91,11 +90,11 @@ async function wholeBody(file: string, format: Format, encoding: string | undefi
   return format === "bytes" ? readBytes(input) : toBody(await readText(input, encoding), format);
 }
 
-function lineBody({ text, number }: Line, format: Format): ExactBody {
+function lineBody(line: Line, format: Format): ExactBody {
   try {
-    return toBody(text, format, number);
+    return toBody(line.text, format, line.number);
   } catch (error) {
-    throw new LineFailure(number, `${describe(error)} If the input is one value on many lines, add --whole.`, error);
+    throw brokenLine(line, error, "To send a value on many lines as one message, add --whole.");
   }
 }
 

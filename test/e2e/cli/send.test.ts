@@ -37,9 +37,15 @@ test("a broken line stops it there, and --from-line goes on", async () => {
   const queue = await world.createQueue();
   file("jobs.jsonl", '12345678901234567890\n\n{ "a" : 1.10 }\n{oops}\n[5]\n');
   const { code, stderr } = await run(["send", queue.name, "-f", "jobs.jsonl"]);
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/line 4, column 2.*--from-line 4/)]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/Line 4: .* at column 2.*--from-line 4/)]);
   await run(["send", queue.name, "-f", "jobs.jsonl", "--from-line", "5"]);
   expect(await texts(queue)).toEqual(["12345678901234567890", '{ "a" : 1.10 }', "[5]"]);
+});
+
+test("a JSON array on many lines is named as what it is", async () => {
+  const { name } = await world.createQueue();
+  const { code, stderr } = await run(["send", name, "-f", file("array.json", "[\n  1,\n  2\n]\n")]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/Line 1: .*JSON array.*--whole/)]);
 });
 
 test("a full queue stops it, unless it may wait", async () => {

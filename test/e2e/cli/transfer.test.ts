@@ -50,9 +50,9 @@ test("delays and TTLs keep their moments, attempts start again, and the dead com
 });
 
 test.each([
-  ['{"body": 2, "lan": "a"}', /Line 3: .*"lan".*--from-line 3/],
-  ['{"body": 2', /line 3.*--from-line 3/],
-  ["[2]", /Line 3: it must be an object/],
+  ['{"body": 2, "lan": "a"}', /Line 3: Unknown field "lan"\. .*--from-line 3/],
+  ['{"body": 2', /Line 3: .* at column 11.*--from-line 3/],
+  ["[2]", /Line 3: it must be an object.*JSON array/],
   ['{"bodyJson": "1,2"}', /Line 3: /],
   ['{"id": "no body"}', /Line 3: .*body/],
 ])("an import stops at the line %s", async (line, why) => {
