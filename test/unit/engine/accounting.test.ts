@@ -64,8 +64,8 @@ function caller(given) {
 
 const held = (queue) => queue.lanes.byName.toArray().flatMap((each) => [...each.byId.values()]);
 
-test("no send or redrive takes the queue or a lane past its capacity", () => {
-  holds([settings, script(step)], (given, steps) => {
+test("no send or redrive takes the queue or a lane past its capacity", async () => {
+  await holds([settings, script(step)], (given, steps) => {
     const calls = caller(given);
     const { queue } = calls;
     for (const [name, ...parameters] of steps) {
@@ -80,8 +80,8 @@ test("no send or redrive takes the queue or a lane past its capacity", () => {
   });
 });
 
-test("every accepted message is held, or was counted as it left", () => {
-  holds([settings, script(step)], (given, steps) => {
+test("every accepted message is held, or was counted as it left", async () => {
+  await holds([settings, script(step)], (given, steps) => {
     const calls = caller(given);
     const { queue } = calls;
     for (const [name, ...parameters] of steps) {
@@ -98,8 +98,8 @@ test("every accepted message is held, or was counted as it left", () => {
   });
 });
 
-test("any queue can be drained, and then has no lane, id or deadline left", () => {
-  holds([settings, script(step)], (given, steps) => {
+test("any queue can be drained, and then has no lane, id or deadline left", async () => {
+  await holds([settings, script(step)], (given, steps) => {
     const calls = caller(given);
     const { queue } = calls;
     for (const [name, ...parameters] of steps) calls[name](...parameters);
@@ -112,8 +112,8 @@ test("any queue can be drained, and then has no lane, id or deadline left", () =
   });
 });
 
-test("what a call finds does not depend on whether alarms ran before it", () => {
-  holds([settings, script(step)], (given, steps) => {
+test("what a call finds does not depend on whether alarms ran before it", async () => {
+  await holds([settings, script(step)], (given, steps) => {
     const [asleep, awake] = [caller(given), caller(given)];
     for (const [name, ...parameters] of steps) {
       const result = asleep[name](...parameters);

@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { backoffMs } from "../../../src/queues/backoff.ts";
 import { holds, range } from "./support.ts";
 
-test("the backoff doubles with each attempt up to its ceiling, less at most a fifth", () => {
+test("the backoff doubles with each attempt up to its ceiling, less at most a fifth", async () => {
   const retry = fc.record({ backoffMs: fc.nat(100_000), maxBackoffMs: fc.nat(1e9) });
-  holds([retry, fc.oneof(fc.nat(20), fc.nat(1000)), fc.maxSafeNat()], (given, earlier, seed) => {
+  await holds([retry, fc.oneof(fc.nat(20), fc.nat(1000)), fc.maxSafeNat()], (given, earlier, seed) => {
     const full = Math.min(given.backoffMs * 2 ** earlier, given.maxBackoffMs);
     const ms = backoffMs(given, earlier + 1, seed);
     expect(Number.isInteger(ms)).toBe(true);

@@ -30,10 +30,10 @@ test.each([
   expect(state(engine({ capacity: 8, burst }).queue)).toEqual(expected);
 });
 
-test("quota and credit follow the formulas, however messages leave", () => {
+test("quota and credit follow the formulas, however messages leave", async () => {
   const terms = fc.record({ capacity: fc.integer({ min: 1, max: 12 }), softQuota: fc.nat(12), credit: fc.nat(6) });
   const step = fc.constantFrom("send", "send", "send", "send", "take", "ack", "dead", "retry");
-  holds([terms, script(step)], ({ capacity, softQuota, credit }, steps) => {
+  await holds([terms, script(step)], ({ capacity, softQuota, credit }, steps) => {
     const burst = { softQuota: Math.min(softQuota, capacity), credit };
     const { queue, send, take, receive, ack, nack } = engine({ capacity, burst, retry: { maxAttempts: 999 } });
     let quota = burst.softQuota || capacity;

@@ -5,10 +5,10 @@ import { engine, holds, ones, range } from "./support.ts";
 
 // Shreedhar and Varghese: after m turns a backlogged lane has sent m quanta, less a deficit below one message.
 // Two lanes are never more than a turn apart, so over any stretch their service differs by 2 Max + Q at most.
-test("backlogged lanes stay within the fairness bound of deficit round robin", () => {
+test("backlogged lanes stay within the fairness bound of deficit round robin", async () => {
   const sizes = fc.array(fc.integer({ min: 1, max: 100 }), { minLength: 60, maxLength: 60 });
   const lanes = fc.array(fc.record({ weight: fc.integer({ min: 1, max: 4 }), sizes }), { minLength: 2, maxLength: 5 });
-  holds([fc.integer({ min: 1, max: 150 }), lanes], (quantum, backlogs) => {
+  await holds([fc.integer({ min: 1, max: 150 }), lanes], (quantum, backlogs) => {
     const { queue, fill, take } = engine({ unit: "bytes", quantum }, { ...backlogs.map(({ weight }) => ({ weight })) });
     for (const [name, backlog] of backlogs.entries()) fill(String(name), backlog.sizes);
     const held = () => backlogs.map(({ weight }, name) => queue.lanes.get(String(name)).bytes / weight);

@@ -40,13 +40,13 @@ test.each([
   expect(calls.receive()).toEqual(["next"]);
 });
 
-test("whatever fails or lapses, a receive gets the oldest unsettled messages of a lane, in order", () => {
+test("whatever fails or lapses, a receive gets the oldest unsettled messages of a lane, in order", async () => {
   const step = fc.record({
     max: fc.integer({ min: 1, max: 5 }),
     fates: fc.array(fc.constantFrom("ack", "ack", "retry", "defer", "dead", "lapse"), { minLength: 5, maxLength: 5 }),
     ms: fc.nat(120),
   });
-  holds([script(step, 40)], (steps) => {
+  await holds([script(step, 40)], (steps) => {
     const { fill, receive, ack, nack, wait } = engine({ ...ORDERED, retry: { maxAttempts: 99, backoffMs: 20 } });
     const unsettled = Object.fromEntries([..."AB"].map((lane) => [lane, ones(60).map((_, at) => lane + (at + 1))]));
     for (const lane of "AB") fill(lane, ones(60));

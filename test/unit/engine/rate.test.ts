@@ -4,10 +4,10 @@ import { configureLane } from "../../../src/queues/lanes/control.ts";
 import { nextWakeAt } from "../../../src/queues/time.ts";
 import { engine, holds, ones, script } from "./support.ts";
 
-test("a lane delivers what a plain token bucket allows, no more and no less", () => {
+test("a lane delivers what a plain token bucket allows, no more and no less", async () => {
   const rate = fc.record({ limit: fc.integer({ min: 1, max: 7 }), perMs: fc.integer({ min: 1, max: 100 }) });
   const step = fc.record({ ms: fc.nat(40), max: fc.integer({ min: 1, max: 5 }), lane: fc.constantFrom(null, "A") });
-  holds([rate, script(step, 60)], ({ limit, perMs }, steps) => {
+  await holds([rate, script(step, 60)], ({ limit, perMs }, steps) => {
     const { fill, take, wait } = engine({ laneDefaults: { rate: { limit, perMs } } });
     fill("A", ones(300));
     // In parts of which `perMs` make a token, so that nothing is rounded.

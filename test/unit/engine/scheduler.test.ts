@@ -66,7 +66,7 @@ describe("deficit round robin", () => {
   });
 });
 
-test("the scheduler hands out what a plain deficit round robin would, whatever happens between receives", () => {
+test("the scheduler hands out what a plain deficit round robin would, whatever happens between receives", async () => {
   const step = fc.oneof(
     { weight: 8, arbitrary: fc.record({ send: sent }) },
     { weight: 3, arbitrary: fc.record({ take: fc.integer({ min: 1, max: 3 }) }) },
@@ -75,7 +75,7 @@ test("the scheduler hands out what a plain deficit round robin would, whatever h
     fc.record({ lane, weight }),
     fc.record({ lane, around: fc.constant(true) }),
   );
-  holds(
+  await holds(
     [settings, lanes, script(step)],
     (given, declared, steps) => {
       const real = engine(given, declared);
@@ -115,9 +115,28 @@ function changeBoth(real, twin, { lane, amount, remove, weight, around }, own) {
   }
 }
 
-test("the order does not depend on `max`", () => {
+test("it still does when so many lanes come and go that their places in the ring must be spread out", async () => {
+  const step = fc.record({ length: fc.integer({ min: 1, max: 30 }), max: fc.integer({ min: 1, max: 30 }) });
+  const agrees = (steps) => {
+    const real = engine({ quantum: 2 });
+    const plain = new PlainScheduler(
+      2,
+      Object.fromEntries(steps.map((_, at) => [`${at}-`, { priority: 50, weight: 1 }])),
+    );
+    for (const [at, { length, max }] of steps.entries()) {
+      real.fill(`${at}-`, ones(length));
+      plain.change(`${at}-`, ({ messages }) =>
+        messages.push(...range(length, 1).map((n) => ({ id: `${at}-${n}`, cost: 1 }))),
+      );
+      expect(real.take(max)).toEqual(plain.take(max));
+    }
+  };
+  await holds([script(step, 400)], agrees, 30);
+});
+
+test("the order does not depend on `max`", async () => {
   const maxes = fc.array(fc.integer({ min: 1, max: 9 }), { minLength: 1 });
-  holds([settings, lanes, script(sent), maxes], (given, declared, messages, sizes) => {
+  await holds([settings, lanes, script(sent), maxes], (given, declared, messages, sizes) => {
     const [whole, pieces] = range(2).map(() => {
       const each = engine({ ...given, laneDefaults: { concurrency: 12 } }, declared);
       for (const name of NAMES) if (declared[name].flowControl) release(each.queue, name, 100);

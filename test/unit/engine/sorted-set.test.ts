@@ -16,8 +16,8 @@ const stretch = fc.record({
   probe: fc.nat(KEYS),
 });
 
-test("a sorted set agrees with a sorted array", () => {
-  holds(
+test("a sorted set agrees with a sorted array", async () => {
+  await holds(
     [script(stretch, 20)],
     (stretches) => {
       const set = new SortedSet(byKey);

@@ -9,8 +9,9 @@ import { advance } from "../../../src/queues/time.ts";
 
 export const range = (count, from = 0) => Array.from({ length: count }, (_, at) => from + at);
 
+/** It must be awaited, or a counterexample would not fail its test. */
 export function holds(arbitraries, predicate, numRuns = 200) {
-  fc.assert(fc.property(...arbitraries, predicate), { seed: 20_261, numRuns });
+  return fc.assert(fc.property(...arbitraries, predicate), { seed: 20_261, numRuns });
 }
 
 /** Long lists, where fast-check would by default stop at ten. */
