@@ -132,6 +132,8 @@ test("a message is found by its id and lane, and removed after a confirmation", 
   await field(page, "Find by id").fill("a/b?c");
   await page.keyboard.press("Enter");
   await expectText(toast(page)).toContain("name its lane too");
+  await link(page, "Delayed 1").click();
+  await expectText(toast(page)).toBe("");
 
   await field(page, "Lane").fill("acme");
   await field(page, "Find by id").press("Enter");

@@ -2,7 +2,7 @@ import type { Summary } from "../../protocol/replies.ts";
 import type { Flow } from "./flow.ts";
 
 /** Longer than the rounds of most consumers that poll. */
-const STALLED_MS = 5 * 60_000;
+const OLD_MS = 5 * 60_000;
 
 /** What both a summary and a view say of a queue, with the rates that the page has seen. */
 export interface Health extends Pick<Summary, "paused" | "closed" | "full" | "failing" | "counts" | "oldestAgeMs"> {
@@ -14,8 +14,12 @@ export function isFull({ full, counts }: Health): boolean {
   return full && Object.values(counts).some((held) => held > 0);
 }
 
+export function hasOldBacklog({ counts, oldestAgeMs }: Health): boolean {
+  return counts.ready > 0 && (oldestAgeMs ?? 0) > OLD_MS;
+}
+
 /** An old backlog that nothing is taking, where no pause or failure explains it. */
-export function isStalled({ paused, failing, counts, oldestAgeMs, flow }: Health): boolean {
-  const waits = counts.ready > 0 && (oldestAgeMs ?? 0) > STALLED_MS;
-  return waits && counts.leased === 0 && flow?.out === 0 && !paused && !failing;
+export function isStalled(queue: Health): boolean {
+  const { paused, failing, counts, flow } = queue;
+  return hasOldBacklog(queue) && counts.leased === 0 && flow?.out === 0 && !paused && !failing;
 }

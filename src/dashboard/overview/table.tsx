@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { duration, rate } from "../lib/format.ts";
+import { hasOldBacklog } from "../lib/health.ts";
 import { queueLink } from "../lib/route.ts";
 import { CountCells, DepthBar, Figure, held } from "../ui/depth.tsx";
 import { Icon } from "../ui/icon.tsx";
@@ -52,7 +53,7 @@ export function QueueTable({ rows, order, onOrder }: Props): VNode {
               <DepthBar counts={row.counts} most={most} />
             </td>
             <CountCells counts={row.counts} />
-            <Figure name="Oldest" value={duration(row.oldestAgeMs)} />
+            <Figure name="Oldest" value={duration(row.oldestAgeMs)} warn={hasOldBacklog(row)} />
             <Figure name="In/s" value={rate(row.flow?.in)} />
             <Figure name="Out/s" value={rate(row.flow?.out)} />
           </tr>

@@ -22,9 +22,9 @@ export function DepthBar({ counts, most }: { counts: Counts; most: number }): VN
 }
 
 /** `name` labels the figure at phone width, where a table has no head. */
-export function Figure({ name, value }: { name: string; value: string }): VNode {
+export function Figure({ name, value, warn }: { name: string; value: string; warn?: boolean }): VNode {
   return (
-    <td class={/[1-9]/.test(value) ? "figure" : "figure zero"} data-name={name}>
+    <td class={`figure ${/[1-9]/.test(value) ? "" : "zero"} ${warn ? "warn" : ""}`} data-name={name}>
       {value}
     </td>
   );

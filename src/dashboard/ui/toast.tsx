@@ -30,13 +30,18 @@ export async function report(work: () => Promise<string>): Promise<void> {
   }
 }
 
-/** Shows the latest toast. A failure stays until it is dismissed. */
+/** Shows the latest toast. A failure stays until it is dismissed, or the page that it is about is left. */
 export function Toaster(): VNode {
   const [current, setCurrent] = useState<Toast | null>(null);
   show = setCurrent;
   useEffect(() => {
-    if (current === null || current.failed) return;
-    const timer = setTimeout(() => setCurrent(null), SHOWN_MS);
+    if (current === null) return;
+    const hide = (): void => setCurrent(null);
+    if (current.failed) {
+      addEventListener("hashchange", hide);
+      return () => removeEventListener("hashchange", hide);
+    }
+    const timer = setTimeout(hide, SHOWN_MS);
     return () => clearTimeout(timer);
   }, [current]);
   return (
