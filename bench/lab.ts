@@ -74,7 +74,7 @@ export class Lab {
 
   /** Runs each once to warm up, and then in rounds. Each round begins with another, so that drift favours none. */
   async alternate<Name extends string, Sample>(
-    profiled: Http,
+    profiled: Http | null,
     runs: Record<Name, () => Promise<Sample>>,
   ): Promise<Record<Name, Sample[]>> {
     const names = Object.keys(runs) as Name[];
@@ -99,9 +99,9 @@ export class Lab {
     return Object.fromEntries(medians);
   }
 
-  async #profile(http: Http, work: () => Promise<void>): Promise<void> {
+  async #profile(http: Http | null, work: () => Promise<void>): Promise<void> {
     const file = this.options.profile;
-    if (file === undefined) return work();
+    if (file === undefined || http === null) return work();
     const inspector = await Inspector.open(http);
     await inspector.startProfile();
     await work();

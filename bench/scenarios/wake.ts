@@ -10,6 +10,8 @@ interface Filling {
   messages: number;
   batch: number;
   laneOf(n: number): number;
+  /** A profile is of this one, at its full depth. */
+  profiled?: true;
 }
 
 /** The time is taken at these shares of the whole backlog. */
@@ -22,7 +24,7 @@ async function wakeMs(subject: Subject, length: number): Promise<number> {
   return ms;
 }
 
-async function fillAndWake(lab: Lab, { how, messages, batch, laneOf }: Filling): Promise<void> {
+async function fillAndWake(lab: Lab, { how, messages, batch, laneOf, profiled }: Filling): Promise<void> {
   const { findings } = lab;
   const subject = await Subject.create(await startProbed(lab));
   const ledger = new Ledger();
@@ -30,7 +32,8 @@ async function fillAndWake(lab: Lab, { how, messages, batch, laneOf }: Filling):
   for (const length of STAGES.map((share) => Math.round(share * messages))) {
     const held = ledger.outstanding;
     await send(subject.wire, ledger, { messages: length - held, batch, fields: inLanes((n) => laneOf(held + n)) });
-    const { times } = await lab.alternate(subject.http, { times: () => wakeMs(subject, length) });
+    const http = profiled && length === messages ? subject.http : null;
+    const { times } = await lab.alternate(http, { times: () => wakeMs(subject, length) });
     msPerMessage.push(findings.measure(`${figure(length)} sent ${how}`, "ms", times) / length);
   }
 
@@ -58,7 +61,7 @@ export const wake: Scenario = {
     const inTurn = (n: number): number => n % lanes;
     const laneByLane = (n: number): number => Math.floor((n * lanes) / messages);
     await fillAndWake(lab, { how: "lane by lane", messages, batch: messages / lanes, laneOf: laneByLane });
-    await fillAndWake(lab, { how: "interleaved", messages, batch: 100, laneOf: inTurn });
+    await fillAndWake(lab, { how: "interleaved", messages, batch: 100, laneOf: inTurn, profiled: true });
     // All 220,000 would take minutes.
     await fillAndWake(lab, { how: "singly", messages: lab.scaled(40_000), batch: 1, laneOf: inTurn });
   },
