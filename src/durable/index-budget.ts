@@ -4,12 +4,14 @@ import type { Queue } from "../queues/queue.ts";
 export const ISOLATE_INDEX_BYTES = 72 * 1024 * 1024;
 
 const QUEUE_BYTES = 16 * 1024;
-const MESSAGE_BYTES = 170;
-const LANE_BYTES = 800;
+const MESSAGE_BYTES = 140;
+const LANE_BYTES = 900;
+const MEMO_BYTES = 150;
 
 /** An estimate of the memory that a queue's index takes. */
 export function indexBytes({ holdings: { held }, lanes, remembered }: Queue): number {
-  return QUEUE_BYTES + held.messages * MESSAGE_BYTES + held.idBytes + lanes.size * LANE_BYTES + remembered.bytes;
+  const messageBytes = held.messages * MESSAGE_BYTES + held.idBytes;
+  return QUEUE_BYTES + messageBytes + lanes.size * LANE_BYTES + remembered.size * MEMO_BYTES;
 }
 
 export interface Resident {

@@ -52,7 +52,7 @@ export class Reporter {
     });
     // What that turn committed is in this report.
     host.reportAt = Infinity;
-    store.meterInto(queue);
+    store.countReads(queue);
     return { name: host.platform.name, ...structuredClone(figuresOf(queue)), asOfAt: queue.now };
   }
 

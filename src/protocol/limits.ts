@@ -38,9 +38,8 @@ export const LIMITS = {
   lanes: 12_000,
   /** An object stores 10 GB, and a page of bodies may be half empty. */
   heldBytes: 4 * 1024 * MiB,
-  /** Remembered ids have their own budget: each costs its bytes, its lane's and `rememberedOverheadBytes`. */
-  rememberedBytes: 100_000 * 200,
-  rememberedOverheadBytes: 100,
+  /** They are in memory too, each in about the same room however long it is. */
+  rememberedIds: 100_000,
 
   /** Finding the first message past the head walks over it. */
   head: 10_000,

@@ -44,8 +44,10 @@ function render(level: Level, event: string, fields: Record<string, unknown> = {
   }
 }
 
-function toPlain(key: string, value: unknown): unknown {
+function toPlain(this: Record<string, unknown>, key: string, value: unknown): unknown {
   if (CREDENTIAL_FIELD.test(key)) return REDACTED;
-  if (value instanceof Error) return { name: value.name, message: value.message, stack: value.stack };
+  // `value` is what an error's own `toJSON` made of it.
+  const original = this[key];
+  if (original instanceof Error) return { name: original.name, message: original.message, stack: original.stack };
   return typeof value === "bigint" ? String(value) : value;
 }

@@ -63,6 +63,6 @@ export function nameFault(text: string): string | null {
 }
 
 export function toSeverity(text: string): Severity | undefined {
-  const lower = text.toLowerCase();
+  const lower = text.trim().toLowerCase();
   return lower === "warn" ? "warning" : SEVERITIES.find((severity) => severity === lower);
 }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { duration, end, leaseMs, name, optional, queueName, severity, whole } from "./fields.ts";
+import { duration, end, leaseMs, name, optional, queueName, severity, timer, whole } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
 import { PERMISSIONS, STATES } from "./names.ts";
 
@@ -25,7 +25,7 @@ const envelope = {
   id: optional(name, "Identity and dedupe key within the lane. Generated when absent."),
   lane,
   end: optional(end, "The end that it joins. Default `back`."),
-  delayMs: optional(duration, "It joins its end after so long."),
+  delayMs: optional(timer, "It joins its end after so long."),
   ttlMs,
   onExpire: optional(queueName, "The target that is told when it expires."),
   severity: optional(severity, "debug, info, warning, error, fatal or payload (default)."),

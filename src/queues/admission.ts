@@ -62,7 +62,7 @@ export function limitRefusal(queue: Queue, offer: Offer): Refusal | null {
 
 /** Whether the message could go out the moment it was accepted, as a rendezvous needs. */
 export function canHandOver(queue: Queue, offer: Offer): boolean {
-  const lane = queue.lanes.get(offer.lane) ?? new Lane(0, offer.lane, queue.lanes.defaults);
+  const lane = queue.lanes.get(offer.lane) ?? new Lane(0, offer.lane, queue.lanes.defaults, queue.now);
   if (offer.delayMs > 0 || lane.lines.ready.size > 0) return false;
   return lane.blockOn({ bytes: offer.body.bytes, deliveries: 0 }, queue.settings.unit, queue.now) === null;
 }
@@ -107,14 +107,13 @@ function hold(queue: Queue, offer: Offer, state: HeldState): void {
   const { body, headers, severity, hops } = offer;
   // The lane takes its key first, so that a wake meets it before its messages.
   const lane = queue.lanes.obtain(offer.lane);
-  const entry = new Entry(queue.newKey(), offer.id, lane);
+  const entry = new Entry(queue.newKey(), offer.id, lane, now);
   entry.state = state;
   entry.order = offer.end === "front" ? -entry.key : entry.key;
   entry.bytes = body.bytes;
   entry.contentKey = entry.key;
   entry.size = sizeOf(offer);
-  entry.sentAt = now;
-  entry.readyAt = offer.delayMs > 0 ? now + offer.delayMs : now;
+  entry.readyAt = now + offer.delayMs;
   entry.expiresAt = expiryOf(queue, offer.ttlMs);
   entry.onExpire = offer.onExpire ?? settings.onExpire;
   const value = { body: body.json, binary: body.binary, headers, severity, hops };

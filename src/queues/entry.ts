@@ -42,17 +42,40 @@ export class Entry {
   attempts = 0;
   /** Unlike `attempts` it never falls, so it tells one receipt from the next. */
   deliveries = 0;
-  sentAt = 0;
-  readyAt = 0;
-  expiresAt: number | null = null;
   diedAt: number | null = null;
   onExpire: string | null = null;
   lease: Lease | null = null;
+  // V8 keeps a small integer in place but boxes a moment in 12 bytes, so these are kept as distances.
+  readonly #sentAfterOrigin: number;
+  #readyAfterMs: number;
+  #expiresAfterMs: number | null = null;
 
-  constructor(key: number, id: string, lane: Lane) {
+  constructor(key: number, id: string, lane: Lane, sentAt: number) {
     this.key = key;
     this.id = id;
     this.lane = lane;
+    this.#sentAfterOrigin = small(sentAt - lane.origin);
+    this.#readyAfterMs = 0;
+  }
+
+  get sentAt(): number {
+    return this.lane.origin + this.#sentAfterOrigin;
+  }
+
+  get readyAt(): number {
+    return this.sentAt + this.#readyAfterMs;
+  }
+
+  set readyAt(at: number) {
+    this.#readyAfterMs = small(at - this.sentAt);
+  }
+
+  get expiresAt(): number | null {
+    return this.#expiresAfterMs === null ? null : this.sentAt + this.#expiresAfterMs;
+  }
+
+  set expiresAt(at: number | null) {
+    this.#expiresAfterMs = at === null ? null : small(at - this.sentAt);
   }
 
   get kind(): "entry" {
@@ -75,6 +98,11 @@ export class Entry {
   isExpired(now: number): boolean {
     return this.expiresAt !== null && this.expiresAt <= now;
   }
+}
+
+/** The same number, in the form that V8 need not box. */
+function small(whole: number): number {
+  return (whole | 0) === whole ? whole | 0 : whole;
 }
 
 /** What messages may fill of a reply. The rest is for `drainedLanes` and `ackResults`. */

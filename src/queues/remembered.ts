@@ -1,7 +1,11 @@
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { LIMITS } from "../protocol/limits.ts";
-import { utf8Length } from "../protocol/names.ts";
 import type { Queue } from "./queue.ts";
 import { byKey, SortedSet } from "./sorted-set.ts";
+
+/** A UUID is kept as it is. */
+const SHORT_NAME = /^[ -~]{0,36}$/;
 
 /** An id that stays a duplicate for the dedupe window. */
 export interface Memo {
@@ -13,8 +17,6 @@ export interface Memo {
 }
 
 export class Remembered {
-  /** What they count for against their limit. */
-  bytes = 0;
   readonly #queue: Queue;
   readonly #byName = new Map<string, Memo>();
   readonly #byAge = new SortedSet<Memo>(byKey);
@@ -47,7 +49,7 @@ export class Remembered {
     const memo: Memo = { kind: "memo", key: queue.newKey(), name: nameOf(lane, id), acceptedAt: queue.now };
     this.restore(memo);
     queue.changes.save(memo);
-    while (this.bytes > LIMITS.rememberedBytes) {
+    while (this.size > LIMITS.rememberedIds) {
       this.#forget(this.#byAge.first as Memo);
       queue.stats.forgotten++;
     }
@@ -58,7 +60,6 @@ export class Remembered {
     if (earlier !== undefined) this.#forget(earlier);
     this.#byName.set(memo.name, memo);
     this.#byAge.add(memo);
-    this.bytes += costOf(memo);
   }
 
   forgetDue(): void {
@@ -79,16 +80,16 @@ export class Remembered {
   #forget(memo: Memo): void {
     this.#byName.delete(memo.name);
     this.#byAge.delete(memo);
-    this.bytes -= costOf(memo);
     this.#queue.changes.drop(memo);
   }
 }
 
 /** `join` makes one flat string, where `+` would keep both parts alive. */
 function nameOf(lane: string, id: string): string {
-  return [lane, id].join("\n");
+  return [shortened(lane), shortened(id)].join("\n");
 }
 
-function costOf(memo: Memo): number {
-  return LIMITS.rememberedOverheadBytes + utf8Length(memo.name) - 1;
+/** A longer name is 128 bits of its hash, behind a character that no name has. So every memo is small. */
+function shortened(name: string): string {
+  return SHORT_NAME.test(name) ? name : `\t${bytesToHex(sha256(utf8ToBytes(name)).subarray(0, 16))}`;
 }

@@ -16,6 +16,7 @@ export class Restorer {
   readonly #salvaging: boolean;
   readonly #laneless: [lane: string, make: (lane: Lane) => Entry][] = [];
   readonly #batches: [Batch, StoredParts][] = [];
+  #last: Entry | undefined;
 
   constructor(queue: Queue, salvaging: boolean) {
     this.queue = queue;
@@ -59,6 +60,13 @@ export class Restorer {
   #file(entry: Entry): void {
     const taken = this.#salvaging && entry.state !== "notice" && entry.lane.byId.has(entry.id);
     if (taken) entry.id = `${this.queue.head.epoch}-${entry.key}`;
+    // Messages that were sent or leased together shared these in memory, and neighbours usually were.
+    const last = this.#last;
+    if (last?.onExpire === entry.onExpire) entry.onExpire = last.onExpire;
+    if (last?.lease && last.lease.endsAt === entry.lease?.endsAt && last.lease.holder === entry.lease.holder) {
+      entry.lease = last.lease;
+    }
+    this.#last = entry;
     this.queue.holdings.restore(entry);
   }
 

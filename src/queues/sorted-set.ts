@@ -1,4 +1,6 @@
 const CHUNK = 128;
+/** Most sets are empty, and they all share this. */
+const NO_CHUNKS: never[] = [];
 
 /** False for a prefix of the set, and true from there on. */
 type Bound<T> = (item: T) => boolean;
@@ -9,7 +11,7 @@ type Bound<T> = (item: T) => boolean;
  */
 export class SortedSet<T extends object> {
   size = 0;
-  #chunks: T[][] = [];
+  #chunks: T[][] = NO_CHUNKS;
   readonly #compare: (a: T, b: T) => number;
 
   constructor(compare: (a: T, b: T) => number) {
@@ -44,7 +46,10 @@ export class SortedSet<T extends object> {
     const [index, offset] = this.first === item ? [0, 0] : this.#seek((other) => this.#compare(other, item) >= 0);
     const chunk = this.#chunks[index];
     if (chunk?.[offset] !== item) return false;
-    this.size--;
+    if (--this.size === 0) {
+      this.#chunks = NO_CHUNKS;
+      return true;
+    }
     if (offset === 0) chunk.shift();
     else chunk.splice(offset, 1);
 

@@ -26,7 +26,10 @@ export function queueHandler(op: QueueOperationName): Handler {
     const { bytes, contentType, query } = await readSource(c);
     const call: Call = { op, queue, grant, subject, query, contentType };
     if (operation.method === "PUT" && request.headers.get("if-none-match") === "*") call.createOnly = true;
-    return await callQueue(c.env, call, bytes, { signal: request.signal, readOnly });
+    const response = await callQueue(c.env, call, bytes, { signal: request.signal, readOnly });
+    // Hono drops the body of a HEAD, and one left unread would keep the object awake.
+    if (request.method === "HEAD") await response.body?.cancel();
+    return response;
   };
 }
 

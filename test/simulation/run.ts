@@ -6,7 +6,7 @@ const { values } = parseArgs({
   options: {
     seed: { type: "string" },
     from: { type: "string", default: String(Date.now() % 1_000_000_000) },
-    seeds: { type: "string", default: "2000" },
+    seeds: { type: "string", default: "1000" },
     steps: { type: "string", default: "400" },
     "full-size": { type: "boolean" },
     plant: { type: "string" },

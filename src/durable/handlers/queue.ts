@@ -71,7 +71,7 @@ export function viewAnswer(context: Context, status = 200): Answer {
   const { host, queue, store, call } = context;
   // The view should show the waiters that this call has just released as gone.
   host.waiters.serve(context);
-  store.meterInto(queue);
+  store.countReads(queue);
   const view: View = { name: call.queue, ...viewOf(queue), waiting: host.waiters.counts };
   view.settings = { ...view.settings, targets: showTargets(view.settings.targets, isAdmin(call.grant)) };
   return answer(view, status);

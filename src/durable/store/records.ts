@@ -104,14 +104,13 @@ function fromEntry(entry: Entry): EntryRecord {
 
 function toEntry(record: EntryRecord, lane: Lane): Entry {
   const [key, , , id, state, bytes, size, sentAt, orderLessKey, contentLessKey, readyAfterMs] = record;
-  const entry = new Entry(key, id, lane);
+  const entry = new Entry(key, id, lane, sentAt);
   entry.state = STATES[state] as HeldState;
   entry.bytes = bytes;
   entry.size = size;
-  entry.sentAt = sentAt;
   entry.order = key + orderLessKey;
   entry.contentKey = key + contentLessKey;
-  entry.readyAt = readyAfterMs === 0 ? sentAt : sentAt + readyAfterMs;
+  entry.readyAt = sentAt + readyAfterMs;
   entry.attempts = record[11];
   entry.deliveries = record[12];
   if (entry.state === "leased") entry.lease = { endsAt: record[13] ?? null, holder: record[14] ?? null };
@@ -134,7 +133,7 @@ function fromLane(lane: Lane): LaneRecord {
 
 function toLane(record: LaneRecord, restorer: Restorer): Lane {
   const [key, , name, allowance, closed, drainReported, flowEnded, own, debt, seat] = record;
-  const lane = new Lane(key, name, restorer.queue.lanes.defaults);
+  const lane = new Lane(key, name, restorer.queue.lanes.defaults, restorer.queue.now);
   lane.allowance = allowance;
   lane.closed = closed === 1;
   lane.drainReported = drainReported === 1;

@@ -94,13 +94,10 @@ export class Store {
     this.sql.exec("INSERT OR REPLACE INTO checkpoint VALUES (1, ?, ?, ?)", ...row);
   }
 
-  /** Moves the rows counted since the last call into the queue's counters. */
-  meterInto({ stats }: Queue): void {
-    const { meter } = this.sql;
-    stats.rowsRead += meter.rowsRead;
-    stats.rowsWritten += meter.rowsWritten;
-    meter.rowsRead = 0;
-    meter.rowsWritten = 0;
+  /** Brings `stats.rowsRead` up to date. `rowsWritten` moves only with a commit, so a restart never lowers it. */
+  countReads({ stats }: Queue): void {
+    stats.rowsRead += this.sql.meter.rowsRead;
+    this.sql.meter.rowsRead = 0;
   }
 
   #text(queue: Queue, key: number): Content | string {
@@ -122,9 +119,9 @@ export class Store {
 
   /** It goes in the commit's last row, which it counts ahead. */
   #headLine(queue: Queue): string {
-    this.meterInto(queue);
-    queue.stats.rowsWritten++;
-    this.sql.meter.rowsWritten--;
+    this.countReads(queue);
+    queue.stats.rowsWritten += this.sql.meter.rowsWritten + 1;
+    this.sql.meter.rowsWritten = -1;
     const saved: SavedHead = { head: queue.head, looseFrom: this.texts.looseFrom, indexBytes: indexBytes(queue) };
     return JSON.stringify(saved);
   }

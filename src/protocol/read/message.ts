@@ -76,7 +76,7 @@ export function toDraft(message: Outgoing, path?: string): Draft {
     id: message.id ?? null,
     lane: message.lane ?? null,
     end: message.end ?? "back",
-    delayMs: message.delayMs ?? 0,
+    delayMs: message.delayMs || 0,
     ttlMs: message.ttlMs ?? null,
     onExpire: message.onExpire ?? null,
     severity: message.severity ?? "payload",

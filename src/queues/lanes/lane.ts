@@ -33,6 +33,8 @@ export class Lane {
 
   // The rest is derived, and not stored.
   settings: LaneSettings;
+  /** When it came into memory. Its messages count their moments from here. */
+  readonly origin: number;
   readonly byId = new Map<string, Entry>();
   readonly lines: Record<HeldState, SortedSet<Entry>> = {
     ready: new SortedSet(byOrder),
@@ -50,10 +52,11 @@ export class Lane {
   /** Its ready count when the lanes were last ranked for eviction. */
   ranked = 0;
 
-  constructor(key: number, name: string, settings: LaneSettings) {
+  constructor(key: number, name: string, settings: LaneSettings, origin: number) {
     this.key = key;
     this.name = name;
     this.settings = settings;
+    this.origin = origin;
   }
 
   get kind(): "lane" {

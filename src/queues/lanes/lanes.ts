@@ -40,7 +40,7 @@ export class Lanes {
   obtain(name: string): Lane {
     const known = this.#lanes.get(name);
     if (known !== undefined) return known;
-    const lane = new Lane(this.#queue.newKey(), name, this.defaults);
+    const lane = new Lane(this.#queue.newKey(), name, this.defaults, this.#queue.now);
     this.restore(lane);
     this.#queue.changes.save(lane);
     return lane;

@@ -161,3 +161,8 @@ describe("an update", () => {
     expect(refused("updateMessage", { lane: "b" }, { query: "lane=a" })).toEqual(invalidAt("lane", "different"));
   });
 });
+
+test("`false` turns a delay off, and a severity may be padded as in a log line", () => {
+  const [draft] = read("send", { body: 1, delayMs: false, severity: "INFO " }).drafts;
+  expect(draft).toMatchObject({ delayMs: 0, severity: "info" });
+});

@@ -1,3 +1,4 @@
+import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { Hono } from "hono";
 import { describe, expect, test } from "vitest";
@@ -72,6 +73,8 @@ test("HEAD tells whether a message is held", async () => {
   await queue.post("/send", { id: "a/b", body: 1 });
   expect(await queue.call("HEAD", "/messages/a%2Fb")).toMatchObject({ status: 200, text: "" });
   expect(await queue.call("HEAD", "/messages/c")).toMatchObject({ status: 404, text: "" });
+  // This waits for every reply to have ended.
+  await evictDurableObject(env.QUEUES.getByName(queue.name));
 });
 
 test("the queue gets the body, its type, If-None-Match and the client's hang-up", async () => {

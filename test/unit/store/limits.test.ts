@@ -1,0 +1,92 @@
+import { afterEach, expect, test } from "vitest";
+import { ISOLATE_INDEX_BYTES, indexBytes } from "../../../src/durable/index-budget.ts";
+import { LIMITS } from "../../../src/protocol/limits.ts";
+import { openQueue, range } from "./support.ts";
+
+let queue;
+afterEach(() => queue.disk.checkLimits());
+
+function expectFull(message, words) {
+  const { status, body } = queue.call("send", { body: 1, ...message });
+  expect([status, body.error.code]).toEqual([429, "queue_full"]);
+  expect(body.error.message).toContain(words);
+}
+
+test("a queue at every limit at once fits its isolate, refuses more whatever `overflow` says, and drains", () => {
+  queue = openQueue({ overflow: "evict", dedupeWindowMs: 60_000 });
+  const lane = (at) => String(at % LIMITS.lanes).padStart(LIMITS.nameBytes, "l");
+  queue.fill(LIMITS.heldMessages, (at) => ({ id: String(at).padStart(36, "i"), lane: lane(at), body: at }));
+  const { messages } = queue.call("receive", { max: 3 }).body;
+  queue.call("nack", { receipts: messages.map(({ receipt }) => receipt), action: "dead" });
+  expectFull({ lane: lane(0) }, "250000 messages: 249997 are ready, delayed or leased, 3 are dead");
+  expect(queue.host.turn((turn) => indexBytes(turn.queue))).toBeLessThanOrEqual(ISOLATE_INDEX_BYTES);
+
+  queue.restart();
+  expect(queue.view()).toMatchObject({ full: true, length: 249_997, lanes: LIMITS.lanes });
+  expect(queue.call("take", { max: 1000 }).body.messages).toHaveLength(1000);
+  expect(queue.call("send", { lane: lane(0), body: 1 }).status).toBe(201);
+  expect(queue.call("purge").body).toEqual({ removed: 249_001 });
+  expect([queue.count("record_pages"), queue.count("text_pages")]).toEqual([0, 0]);
+});
+
+test("long ids fill a queue sooner, by their bytes", () => {
+  queue = openQueue({});
+  const fits = Math.floor(LIMITS.heldIdBytes / 256);
+  queue.fill(fits, (at) => ({ id: String(at).padStart(256, '"'), body: at }));
+  expectFull({ id: "x".repeat(256) }, "bytes of ids");
+  expect(queue.call("send", { id: "x".repeat(LIMITS.heldIdBytes - fits * 256), body: "last" }).status).toBe(201);
+  queue.restart();
+  expect(queue.drain()).toEqual([...range(fits), "last"]);
+});
+
+test("one lane too many is refused, and the others still take messages", () => {
+  queue = openQueue({});
+  queue.fill(LIMITS.lanes, (at) => ({ lane: `lane-${at}`, body: at }));
+  expectFull({ lane: "another" }, "12000 lanes");
+  expect(queue.call("putLane", {}, { subject: "another" }).body.error.code).toBe("queue_full");
+  expect(queue.call("send", { lane: "lane-7", body: 1 }).status).toBe(201);
+});
+
+test("the limit on stored bytes holds to the byte", () => {
+  queue = openQueue({});
+  queue.call("send", { id: "a", body: 1 });
+  // Four gigabytes are too many to write in a test, so the index is told that they are there.
+  queue.host.turn(({ queue: { holdings } }) => Object.assign(holdings.held, { bytes: LIMITS.heldBytes - 10 }));
+  expectFull({ body: "1234567" }, "bytes of messages");
+  expect(queue.call("send", { body: "123456" }).status).toBe(201);
+  expect(queue.call("updateMessage", { body: 12 }, { subject: "a" }).body.error.code).toBe("queue_full");
+});
+
+test("100,000 long ids are remembered, and then the oldest are forgotten and counted", () => {
+  queue = openQueue({ dedupeWindowMs: 60_000 });
+  const message = (at) => ({ id: String(at).padStart(64, "i"), lane: "tenant", body: at });
+  queue.fill(100_000, message);
+  queue.call("purge", { state: "ready" });
+  queue.restart();
+  expect(queue.view()).toMatchObject({ remembered: 100_000, stats: { forgotten: 0 } });
+  expect(queue.call("send", message(0)).body.status).toBe("duplicate");
+
+  queue.call("send", message(100_000));
+  expect(queue.view()).toMatchObject({ remembered: 100_000, stats: { forgotten: 1 } });
+  expect(queue.call("send", message(1)).body.status).toBe("duplicate");
+  expect(queue.call("send", message(0)).body.status).toBe("accepted");
+});
+
+test("the largest body, headers, names and errors each fit a row", () => {
+  queue = openQueue({ dedupeWindowMs: 60_000 });
+  const name = (at) => String(at).padStart(256, '"');
+  const headers = { h: "\x01".repeat(LIMITS.headerBytes - 1) };
+  const largest = '"'.repeat((LIMITS.bodyTextBytes - 2) / 2);
+  queue.fill(2, (at) => ({ id: name(at), lane: name(0), headers, body: largest }));
+  for (const listLength of [1000, 300]) {
+    queue.fill(3000, (at) => ({ id: name(`${listLength}-${at}`), lane: name(at), body: "語" }), listLength);
+  }
+  for (let round = 0; round < 3; round++) {
+    const receipts = queue.call("receive", { max: 1000 }).body.messages.map(({ receipt }) => receipt);
+    queue.call("nack", { receipts, delayMs: 0, error: "\x01".repeat(2000) });
+  }
+  expect(queue.disk.largestRow).toBeGreaterThan(LIMITS.bodyTextBytes);
+  queue.restart();
+  const bodies = queue.drain();
+  expect([bodies.length, bodies.filter((body) => body === largest).length]).toEqual([6002, 2]);
+});

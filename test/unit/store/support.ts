@@ -1,0 +1,45 @@
+import { expect } from "vitest";
+import { Host } from "../../../src/durable/host.ts";
+import { callHost, World } from "../../support/world.ts";
+
+/** A queue on the real host and store, in a world that the test owns. Without settings it opens what is stored. */
+export function openQueue(settings, world = new World()) {
+  const queue = {
+    world,
+    disk: world.storage,
+    host: new Host(world),
+    call: (op, fields, options) => callHost(queue.host, op, fields, options),
+    view: () => queue.call("getQueue").body,
+
+    restart() {
+      queue.host.unload();
+      queue.host = new Host(world);
+    },
+
+    /** Sends `count` messages in full lists, and expects all to be accepted. */
+    fill(count, make, listLength = 1000) {
+      for (let sent = 0; sent < count; sent += listLength) {
+        const messages = Array.from({ length: Math.min(listLength, count - sent) }, (_, at) => make(sent + at));
+        expect(queue.call("send", { messages }).body.accepted).toBe(messages.length);
+      }
+    },
+
+    /** Takes until nothing is left, and returns what `pick` makes of each message. */
+    drain(pick = ({ body }) => body) {
+      const taken = [];
+      for (;;) {
+        const { messages } = queue.call("take", { max: 1000 }).body;
+        if (messages.length === 0) return taken;
+        taken.push(...messages.map(pick));
+      }
+    },
+
+    count: (table) => world.storage.rows(`SELECT count(*) FROM ${table}`)[0][0],
+  };
+  if (settings !== undefined) expect(queue.call("putQueue", settings).status).toBe(201);
+  return queue;
+}
+
+export function range(count) {
+  return Array.from({ length: count }, (_, at) => at);
+}

@@ -1,0 +1,20 @@
+import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { env } from "cloudflare:workers";
+import { expect, test, vi } from "vitest";
+import { loadFixture } from "../../fixtures/load.ts";
+import format1 from "../../fixtures/queue-format-1.json" with { type: "json" };
+import { api } from "../../support/worker.ts";
+
+test("a queue stored in format 1 opens in the runtime, long after, and pushes all that it held", async () => {
+  const stub = env.QUEUES.getByName("format-1");
+  await runInDurableObject(stub, (_, { storage }) => loadFixture(storage.sql, format1));
+  await evictDurableObject(stub);
+  const queue = api.queue("format-1");
+  await queue.post("/lanes/metered/release", { amount: 3 });
+  await queue.post("/redrive");
+  await queue.post("/resume");
+
+  const drained = { length: 0, counts: { dead: 0 }, targets: { told: { notices: 0 } } };
+  await vi.waitFor(async () => expect((await queue.get()).body).toMatchObject(drained), { timeout: 30_000 });
+  expect((await queue.get()).body.stats).toMatchObject({ accepted: 13, acked: 12, dispatched: 11, expired: 1 });
+});
