@@ -65,9 +65,9 @@ test("a full queue stops it, unless it may wait", async () => {
   expect(await texts(queue)).toEqual(['"c"', '"d"']);
 });
 
-test("a line that is too large is named, and the others go", async () => {
+test.each([9, 2_000_000])("a line of %i bytes that is too large is named, and the others go", async (bytes) => {
   const queue = await world.createQueue({ maxMessageBytes: 5 });
-  const { code, stderr } = await run(["send", queue.name], { input: "a\ntoo large\nb\n" });
+  const { code, stderr } = await run(["send", queue.name], { input: `a\n${"x".repeat(bytes)}\nb\n` });
   expect([code, stderr]).toEqual([1, expect.stringContaining("Line 2:")]);
   expect(await texts(queue)).toEqual(['"a"', '"b"']);
 });

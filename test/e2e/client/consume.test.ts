@@ -160,6 +160,21 @@ test("it polls where the socket is barred", async () => {
   expect(left.map(({ body }) => body)).toEqual(range(3));
 });
 
+test("after a failed handshake it polls, and then goes back to the socket", async () => {
+  let tries = 0;
+  class FirstFails extends WebSocket {
+    constructor(url, protocols) {
+      super(++tries === 1 ? `${url}/barred` : url, protocols);
+    }
+  }
+  const queue = await world.createQueue({}, { WebSocket: FirstFails });
+  const transports = new Set();
+  const consumer = queue.consume(() => transports.add(consumer.transport));
+  await until(async () => (await queue.send("again")) && transports.has("socket"));
+  await consumer.stop();
+  expect([[...transports], tries]).toEqual([["polling", "socket"], 2]);
+});
+
 test("a socket that goes silent is replaced", async () => {
   const sockets = [];
   class FirstIsMute extends WebSocket {
