@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import type { GivenSettings } from "../../src/client/index.ts";
 import { ISOLATE_INDEX_BYTES } from "../../src/durable/index-budget.ts";
 import { LIMITS } from "../../src/protocol/limits.ts";
 import { Subject, startProbed } from "../contenders/millrace.ts";
@@ -13,7 +12,8 @@ const MiB = 2 ** 20;
 const BATCH = 1000;
 
 /** Fills a queue on a new server. `bytes` is the larger of what it takes as it was built and after a wake. */
-async function weigh(lab: Lab, name: string, load: Load, settings: GivenSettings = {}) {
+async function weigh(lab: Lab, name: string, load: Load, remembers = false) {
+  const settings = remembers ? { dedupeWindowMs: LIMITS.durationMs } : {};
   const subject = await Subject.create(await startProbed(lab, true), settings);
   const inspector = await Inspector.open(subject.http);
   // Compiled code is on the heap too, and is no part of the index.
@@ -31,11 +31,20 @@ async function weigh(lab: Lab, name: string, load: Load, settings: GivenSettings
     return lab.findings.measure(`${name}, ${when}`, "MiB", bytes / MiB) * MiB;
   };
 
+  if (remembers) await fillRemembered(lab, subject);
   const ledger = new Ledger();
   await send(subject.wire, ledger, load);
   const built = await grown("as sent");
   await subject.probe("evict");
   return { subject, ledger, bytes: Math.max(built, await grown("woken")) };
+}
+
+/** With the longest names that are kept as they are. Longer ones are hashed, and take less. */
+async function fillRemembered(lab: Lab, { wire }: Subject): Promise<void> {
+  const lane = crypto.randomUUID();
+  const fields = (): string => `"id":"${crypto.randomUUID()}","lane":"${lane}",`;
+  await send(wire, new Ledger(), { messages: lab.scaled(LIMITS.rememberedIds), batch: BATCH, fields });
+  await wire.call("purge", '{"state":"ready"}');
 }
 
 async function perMessage(lab: Lab, ids: string, idField: (n: number) => string): Promise<void> {
@@ -60,8 +69,7 @@ async function full(lab: Lab, idBytes: number): Promise<void> {
   const lanes = lab.scaled(LIMITS.lanes);
   const fields = (n: number): string => `"id":"${widest(n, idBytes)}","lane":"${widest(n % lanes, LIMITS.nameBytes)}",`;
   const name = `full, with ${figure(messages)} ids of ${idBytes} bytes`;
-  const settings = { dedupeWindowMs: LIMITS.durationMs };
-  const { subject, ledger, bytes } = await weigh(lab, name, { messages, batch: BATCH, fields }, settings);
+  const { subject, ledger, bytes } = await weigh(lab, name, { messages, batch: BATCH, fields }, true);
   lab.findings.target(`Index MiB when ${name}`, bytes / MiB, { atMost: ISOLATE_INDEX_BYTES / MiB });
 
   const { wire } = subject;

@@ -21,6 +21,13 @@ export function cachedPage(page: object, read: () => string): string {
   return text;
 }
 
+/** A consumer that keeps up then reads nothing back. It displaces no page, since older ones are needed sooner. */
+export function offerPage(page: object, text: string): void {
+  if (text.length > LARGEST_PAGE_CHARS || chars + text.length > CACHE_CHARS) return;
+  pages.set(page, text);
+  chars += text.length;
+}
+
 export function uncachePage(page: object): void {
   chars -= pages.get(page)?.length ?? 0;
   pages.delete(page);

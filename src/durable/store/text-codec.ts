@@ -16,11 +16,23 @@ export function joinPage(texts: Iterable<[key: number, text: string]>): string {
   return pieces.length === 1 ? "" : `${pieces.join(RS)}${RS}`;
 }
 
+/** A binary search, since keys ascend. It looks at the first text first: that is where a very long one stands. */
 export function findInPage(page: string, key: number): string | undefined {
-  const mark = `${RS}${key}${US}`;
-  const start = page.indexOf(mark);
-  const end = start < 0 ? -1 : page.indexOf(RS, start + 1);
-  return end < 0 ? undefined : page.slice(start + mark.length, end);
+  let low = 0;
+  let high = page.length - 1;
+  for (let probe = 0; low < high; probe = (low + high) >>> 1) {
+    // The next text that begins after the probe, or else the first that is left.
+    const next = page.indexOf(RS, probe);
+    const start = next < 0 || next >= high ? low : next;
+    const textAt = page.indexOf(US, start) + 1;
+    const end = page.indexOf(RS, start + 1);
+    if (textAt === 0 || end < textAt) return undefined;
+    const found = Number(page.slice(start + 1, textAt - 1));
+    if (found === key) return page.slice(textAt, end);
+    if (found < key) low = end;
+    else high = start;
+  }
+  return undefined;
 }
 
 export function splitPage(page: string): [key: number, text: string][] {

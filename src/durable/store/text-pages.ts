@@ -1,5 +1,5 @@
 import { SortedSet } from "../../queues/sorted-set.ts";
-import { cachedPage, uncachePage } from "./page-cache.ts";
+import { cachedPage, offerPage, uncachePage } from "./page-cache.ts";
 import { Unreadable } from "./schema.ts";
 import type { Sql } from "./sql.ts";
 import { findInPage, joinPage } from "./text-codec.ts";
@@ -150,8 +150,11 @@ export class TextPages {
   #write(texts: [key: number, text: string][], size: number): void {
     const liveKeys = texts.map(([key]) => key);
     const id = liveKeys[0] as number;
-    this.#sql.exec("INSERT INTO text_pages VALUES (?, ?, ?)", id, size, joinPage(texts));
-    this.#pages.add({ id, size, liveSize: size, liveKeys });
+    const page = { id, size, liveSize: size, liveKeys };
+    const text = joinPage(texts);
+    this.#sql.exec("INSERT INTO text_pages VALUES (?, ?, ?)", id, size, text);
+    this.#pages.add(page);
+    offerPage(page, text);
     this.written++;
   }
 

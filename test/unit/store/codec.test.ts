@@ -26,6 +26,7 @@ const content = fc.record({
 test("a page of texts gives back what JSON would", async () => {
   const texts = fc.uniqueArray(fc.tuple(fc.nat(130), fc.oneof(content, text)), { selector: ([key]) => key });
   const property = fc.property(texts, (given) => {
+    given.sort(([a], [b]) => a - b);
     const page = joinPage(given.map(([key, value]) => [key, encodeText(value)]));
     const throughJson = JSON.parse(JSON.stringify(given));
     expect(splitPage(page).map(([key, stored]) => [key, decodeText(stored)])).toEqual(throughJson);
