@@ -3,50 +3,68 @@ import type { Call } from "../protocol/call.ts";
 import { readInput } from "../protocol/read/index.ts";
 import { isWait, serve } from "./handlers/serve.ts";
 import type { Host } from "./host.ts";
-import type { Caller, Wait } from "./waiting/wait.ts";
+import type { Caller } from "./waiting/wait.ts";
 
 /** An orderly close shows only when a write fails, and the first write after it still succeeds. */
 const HEARTBEAT_MS = 700;
+/** Nobody reads it: it only ends the request of a client that has hung up. */
+const HUNG_UP: Answer = { status: 499, json: null };
 
 const encoder = new TextEncoder();
 
-/** Serves a call that came over HTTP. */
-export function respond(host: Host, call: Call, bytes: Uint8Array, signal: AbortSignal): Response | Promise<Response> {
-  const { promise: answered, resolve: reply } = Promise.withResolvers<Answer>();
-  const caller: Caller = { holder: null, bytes: bytes.length, reply, present: () => !signal.aborted };
+/** Serves a call that came over HTTP. `bytes` are its request's body. */
+export function respond(host: Host, call: Call, request: Request, bytes: Uint8Array): Response | Promise<Response> {
+  const late = new LateReply();
+  const reply = (answer: Answer): void => late.end(answer);
+  const caller: Caller = { holder: null, bytes: bytes.length, reply, present: () => !request.signal.aborted };
   const source = { bytes, contentType: call.contentType, query: call.query };
   const served = serve(host, call, (op) => readInput(op, source), caller);
   if (!isWait(served)) return toResponse(served);
+  if (!host.waiters.has(served)) return late.response;
 
   const hangUp = (): void => {
     host.waiters.drop(served);
-    reply({ status: 499, json: null });
+    late.end(HUNG_UP);
   };
-  if (signal.aborted) hangUp();
-  else signal.addEventListener("abort", hangUp, { once: true });
-  return awaitAnswer(served, answered, hangUp);
+  // A receive that waits always ends in a 200, so it can begin its reply early, and learn whether anyone listens.
+  if (served.kind === "receiver") late.keepAlive(hangUp);
+  if (request.signal.aborted) hangUp();
+  else request.signal.addEventListener("abort", hangUp, { once: true });
+  return late.response;
 }
 
-/** A receive that waits always ends in a 200, so it can begin its reply early, and learn whether anyone listens. */
-function awaitAnswer(wait: Wait, answered: Promise<Answer>, hangUp: () => void): Promise<Response> {
-  if (wait.kind === "sender") return answered.then(toResponse);
-  return new Promise((resolve) => {
-    let writer: WritableStreamDefaultWriter | undefined;
-    const heartbeat = setInterval(() => {
-      if (writer === undefined) {
-        const { readable, writable } = new IdentityTransformStream();
-        writer = writable.getWriter();
-        // A compressing proxy would hold the spaces back.
-        const headers = { "content-type": JSON_TYPE, "cache-control": "no-store, no-transform" };
-        resolve(new Response(readable, { headers }));
-      }
-      writer.write(encoder.encode(" ")).catch(hangUp);
-    }, HEARTBEAT_MS);
+/** The reply to a call that waits. */
+class LateReply {
+  readonly #begun = Promise.withResolvers<Response>();
+  #heartbeat: ReturnType<typeof setInterval> | null = null;
+  #writer: WritableStreamDefaultWriter | null = null;
 
-    void answered.then((answer) => {
-      clearInterval(heartbeat);
-      if (writer === undefined) resolve(toResponse(answer));
-      else Promise.all([writer.write(encoder.encode(answer.json ?? "")), writer.close()]).catch(hangUp);
-    });
-  });
+  get response(): Promise<Response> {
+    return this.#begun.promise;
+  }
+
+  /** Writes a space now and then, which leaves the reply valid JSON. */
+  keepAlive(onFailure: () => void): void {
+    this.#heartbeat = setInterval(() => {
+      this.#writer ??= this.#beginStream();
+      this.#writer.write(encoder.encode(" ")).catch(onFailure);
+    }, HEARTBEAT_MS);
+  }
+
+  end(answer: Answer): void {
+    clearInterval(this.#heartbeat);
+    const writer = this.#writer;
+    this.#writer = null;
+    if (writer === null) this.#begun.resolve(toResponse(answer));
+    // If this fails the client is gone, and its leases lapse.
+    else void Promise.allSettled([writer.write(encoder.encode(answer.json ?? "")), writer.close()]);
+  }
+
+  #beginStream(): WritableStreamDefaultWriter {
+    const { readable, writable } = new IdentityTransformStream();
+    // A compressing proxy would hold the spaces back.
+    const headers = { "content-type": JSON_TYPE, "cache-control": "no-store, no-transform" };
+    this.#begun.resolve(new Response(readable, { headers }));
+    return writable.getWriter();
+  }
 }

@@ -27,7 +27,7 @@ export class QueueObject extends DurableObject<Env> {
   override async fetch(request: Request): Promise<Response> {
     const call = decodeCall(request);
     if (call.op === "socket") return this.#sockets.accept(call);
-    const response = await respond(this.#host, call, await request.bytes(), request.signal);
+    const response = await respond(this.#host, call, request, await request.bytes());
 
     const created = call.op === "putQueue" && response.status === 201;
     const deleted = call.op === "deleteQueue" && response.ok;

@@ -9,19 +9,24 @@ export function renderMessage(
   withReceipt = false,
   content: Content = store.content(queue, entry),
 ): string {
-  const error = store.error(queue, entry);
-  const leaseEndsAt = entry.lease?.endsAt ?? null;
-  let json = `{"id":${JSON.stringify(entry.id)},"lane":${JSON.stringify(entry.lane.name)}`;
-  json += `,"state":"${entry.state === "notice" ? "expired" : entry.state}"`;
-  json += `,"${content.binary ? "bodyBase64" : "body"}":${content.body},"headers":${content.headers}`;
-  json += `,"severity":"${content.severity}","bytes":${entry.bytes},"attempts":${entry.attempts}`;
-  json += `,"sentAt":${entry.sentAt},"readyAt":${entry.readyAt},"expiresAt":${entry.expiresAt}`;
-  json += `,"onExpire":${entry.onExpire === null ? "null" : JSON.stringify(entry.onExpire)}`;
-  if (withReceipt) json += `,"receipt":"${receiptOf(queue, entry)}"`;
-  if (withReceipt && entry.lane.settings.ordered) json += ',"ordered":true';
-  if (leaseEndsAt !== null) json += `,"leaseEndsAt":${leaseEndsAt}`;
-  if (error !== null) json += `,"error":${JSON.stringify(error)}`;
-  return `${json}}`;
+  const fields = JSON.stringify({
+    id: entry.id,
+    lane: entry.lane.name,
+    state: entry.state === "notice" ? "expired" : entry.state,
+    severity: content.severity,
+    bytes: entry.bytes,
+    attempts: entry.attempts,
+    sentAt: entry.sentAt,
+    readyAt: entry.readyAt,
+    expiresAt: entry.expiresAt,
+    onExpire: entry.onExpire,
+    receipt: withReceipt ? receiptOf(queue, entry) : undefined,
+    ordered: (withReceipt && entry.lane.settings.ordered) || undefined,
+    leaseEndsAt: entry.lease?.endsAt ?? undefined,
+    error: store.error(queue, entry) ?? undefined,
+  });
+  const body = content.binary ? ',"bodyBase64":' : ',"body":';
+  return `${fields.slice(0, -1)}${body}${content.body},"headers":${content.headers}}`;
 }
 
 /** A reply with `messages`, already rendered, and then the fields of `rest`, of which there is at least one. */

@@ -163,6 +163,6 @@ function fileUnder(sets: Map<string, SortedSet<Entry>>, name: string, entry: Ent
 }
 
 export function findByKey(set: SortedSet<Entry> | undefined, key: number): Entry | undefined {
-  const entry = set?.find((other) => other.key >= key);
+  const entry = set?.first?.key === key ? set.first : set?.find((other) => other.key >= key);
   return entry?.key === key ? entry : undefined;
 }

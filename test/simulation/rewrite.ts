@@ -4,8 +4,9 @@ import { registerHooks } from "node:module";
 export const SMALL_SIZES = [
   ["durable/store/record-pages.ts", "MOST_RECORDS = 512", "MOST_RECORDS = 6"],
   ["durable/store/record-pages.ts", "FEWEST_RECORDS = 128", "FEWEST_RECORDS = 3"],
+  ["durable/store/journal.ts", "BLOCK_ROWS = 32", "BLOCK_ROWS = 3"],
   ["durable/store/store.ts", "JOURNAL_ROWS = 256", "JOURNAL_ROWS = 7"],
-  ["durable/store/store.ts", "JOURNAL_ROWS_PER_PAGE = 4", "JOURNAL_ROWS_PER_PAGE = 0.5"],
+  ["durable/store/store.ts", "MESSAGES_PER_JOURNAL_ROW = 40", "MESSAGES_PER_JOURNAL_ROW = 8"],
   ["durable/store/store.ts", "ROW_RECORDS = 5000", "ROW_RECORDS = 12"],
   ["durable/store/text-pages.ts", "PAGE_SIZE = 64 * 1024", "PAGE_SIZE = 1024"],
   ["durable/store/text-pages.ts", "PAGE_TEXTS = 256", "PAGE_TEXTS = 12"],

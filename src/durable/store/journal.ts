@@ -3,6 +3,9 @@ import { isGone, keyOf } from "./records.ts";
 import type { OnDamage } from "./schema.ts";
 import type { Sql } from "./sql.ts";
 
+/** A queue that was once deep has many stale rows after the live ones. Reading in blocks stops short of them. */
+const BLOCK_ROWS = 32;
+
 /**
  * The commits since the last fold, a row each: the head on its first line, and then the records that changed.
  * After a fold the same rows are overwritten from the start, since deleting them would be billed too.
@@ -20,7 +23,7 @@ export class Journal {
 
   append(records: string, texts: string): void {
     const number = this.folded + this.length + 1;
-    this.#sql.exec("INSERT OR REPLACE INTO journal VALUES (?, ?, ?, ?)", this.length, number, records, texts);
+    this.#sql.write("INSERT OR REPLACE INTO journal VALUES (?, ?, ?, ?)", this.length, number, records, texts);
     this.length++;
     this.chars += records.length;
   }
@@ -39,8 +42,7 @@ export class Journal {
     const heads: [number, string][] = [];
     this.length = 0;
     this.chars = 0;
-    const query = "SELECT id, records FROM journal WHERE number > ? ORDER BY id";
-    for (const [id, value] of this.#sql.scan<[number, unknown]>(query, this.folded)) {
+    for (const [id, value] of this.#liveRows()) {
       if (id !== this.length) onDamage("journal", this.length);
       const records = String(value);
       const [head = "", ...lines] = records.split("\n");
@@ -61,5 +63,14 @@ export class Journal {
   *texts(): Generator<string> {
     const query = "SELECT texts FROM journal WHERE id < ? AND texts <> ''";
     for (const [texts] of this.#sql.scan(query, this.length)) yield String(texts);
+  }
+
+  *#liveRows(): Generator<[id: number, records: unknown]> {
+    const query = "SELECT id, records FROM journal WHERE id BETWEEN ? AND ? AND number > ? ORDER BY id";
+    for (let from = 0; ; from += BLOCK_ROWS) {
+      const rows = this.#sql.exec<[number, unknown]>(query, from, from + BLOCK_ROWS - 1, this.folded);
+      if (rows.length === 0) return;
+      yield* rows;
+    }
   }
 }

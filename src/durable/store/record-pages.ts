@@ -33,7 +33,7 @@ export class RecordPages {
   }
 
   clear(): void {
-    this.#sql.exec("DELETE FROM record_pages");
+    this.#sql.write("DELETE FROM record_pages");
     this.#ids = [];
   }
 
@@ -80,12 +80,12 @@ export class RecordPages {
 
   #write(known: number | undefined, lines: string[]): void {
     const id = known ?? keyOf(lines[0] as string);
-    this.#sql.exec("INSERT OR REPLACE INTO record_pages VALUES (?, ?)", id, lines.join("\n"));
+    this.#sql.write("INSERT OR REPLACE INTO record_pages VALUES (?, ?)", id, lines.join("\n"));
     this.#ids.push(id);
   }
 
   #delete(id: number): void {
-    this.#sql.exec("DELETE FROM record_pages WHERE id = ?", id);
+    this.#sql.write("DELETE FROM record_pages WHERE id = ?", id);
   }
 }
 

@@ -28,12 +28,12 @@ export function repair(
   store.sql.transaction(() => {
     for (const [table, id] of damaged.values()) {
       const row = `SELECT ?, id, ${CONTENT_COLUMN[table]} FROM ${table} WHERE id = ?`;
-      store.sql.exec(`INSERT INTO quarantine (source, source_id, content) ${row}`, table, id);
+      store.sql.write(`INSERT INTO quarantine (source, source_id, content) ${row}`, table, id);
     }
     store.records.clear();
     store.texts.pages.deleteOrphans();
     store.fold(queue, queue.takeChanges(), allRecords(queue));
-    store.sql.exec("DELETE FROM journal");
+    store.sql.write("DELETE FROM journal");
   });
   return { quarantined: damaged.size, lost };
 }

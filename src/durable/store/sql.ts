@@ -27,6 +27,11 @@ export class Sql {
     this.#storage = storage;
   }
 
+  /** Runs a statement that gives no rows. */
+  write(query: string, ...bindings: Value[]): void {
+    this.#count(this.#storage.sql.exec(query, ...bindings));
+  }
+
   /** Runs a statement to its end. */
   exec<Row extends unknown[] = unknown[]>(query: string, ...bindings: Value[]): Row[] {
     const cursor = this.#storage.sql.exec(query, ...bindings);

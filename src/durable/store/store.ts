@@ -12,7 +12,7 @@ import { Texts } from "./texts.ts";
 
 /** A fold may rewrite every page, so a deeper queue gets a longer journal to spread that cost over. */
 const JOURNAL_ROWS = 256;
-const JOURNAL_ROWS_PER_PAGE = 4;
+const MESSAGES_PER_JOURNAL_ROW = 40;
 /** A fold or a wake holds the whole journal in memory. */
 const JOURNAL_CHARS = 6 * 1024 * 1024;
 /** A larger commit is folded at once. At three bytes a character this leaves a row room for its loose texts. */
@@ -58,7 +58,7 @@ export class Store {
   destroy(): void {
     this.sql.transaction(() => {
       for (const table of ["format", "quarantine", ...Object.keys(CONTENT_COLUMN)]) {
-        this.sql.exec(`DROP TABLE IF EXISTS ${table}`);
+        this.sql.write(`DROP TABLE IF EXISTS ${table}`);
       }
     });
   }
@@ -76,12 +76,15 @@ export class Store {
     const changes = queue.takeChanges();
     const lines = this.#foldIsDue(queue, changes) ? null : encodeChanges(changes);
     this.sql.transaction(() => {
-      if (lines === null) {
+      if (lines !== null) {
+        const loose = this.texts.commit(changes, false);
+        this.journal.append(this.#headLine(queue) + lines, loose);
+      } else if (holdsNothing(queue)) {
+        this.records.clear();
+        this.fold(queue, changes, new Map());
+      } else {
         this.fold(queue, changes, this.journal.replay(failOnDamage).overlay);
-        return;
       }
-      const loose = this.texts.commit(changes, false);
-      this.journal.append(this.#headLine(queue) + lines, loose);
     });
   }
 
@@ -91,7 +94,7 @@ export class Store {
     this.texts.pages.compact();
     this.records.apply(overlaid(overlay, changes.records));
     const row = [this.journal.restart(), this.#headLine(queue), JSON.stringify(queue.given)];
-    this.sql.exec("INSERT OR REPLACE INTO checkpoint VALUES (1, ?, ?, ?)", ...row);
+    this.sql.write("INSERT OR REPLACE INTO checkpoint VALUES (1, ?, ?, ?)", ...row);
   }
 
   /** Brings `stats.rowsRead` up to date. `rowsWritten` moves only with a commit, so a restart never lowers it. */
@@ -106,14 +109,13 @@ export class Store {
 
   #foldIsDue(queue: Queue, changes: Changes): boolean {
     const { journal, records, texts } = this;
-    const holdsNothing = queue.lanes.size === 0 && queue.remembered.size === 0;
     return (
       changes.settings ||
       changes.records.size > ROW_RECORDS ||
-      journal.length >= Math.max(JOURNAL_ROWS, JOURNAL_ROWS_PER_PAGE * records.count) ||
+      journal.length >= Math.max(JOURNAL_ROWS, queue.holdings.held.messages / MESSAGES_PER_JOURNAL_ROW) ||
       journal.chars >= JOURNAL_CHARS ||
       texts.pages.written >= TEXT_PAGES_PER_FOLD ||
-      (holdsNothing && records.count > 0)
+      (holdsNothing(queue) && records.count > 0)
     );
   }
 
@@ -125,6 +127,11 @@ export class Store {
     const saved: SavedHead = { head: queue.head, looseFrom: this.texts.looseFrom, indexBytes: indexBytes(queue) };
     return JSON.stringify(saved);
   }
+}
+
+/** Every message has a lane. */
+function holdsNothing({ lanes, remembered }: Queue): boolean {
+  return lanes.size === 0 && remembered.size === 0;
 }
 
 /** Null if they are too large for one row. */

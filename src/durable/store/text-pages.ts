@@ -85,7 +85,8 @@ export class TextPages {
     const page = this.#pageOf(key);
     const index = page?.liveKeys.indexOf(key) ?? -1;
     if (page === undefined || index < 0) return;
-    page.liveKeys.splice(index, 1);
+    page.liveKeys[index] = page.liveKeys.at(-1) as number;
+    page.liveKeys.pop();
     page.liveSize -= size;
     if (page.liveKeys.length === 0) this.#delete(page);
   }
@@ -152,14 +153,14 @@ export class TextPages {
     const id = liveKeys[0] as number;
     const page = { id, size, liveSize: size, liveKeys };
     const text = joinPage(texts);
-    this.#sql.exec("INSERT INTO text_pages VALUES (?, ?, ?)", id, size, text);
+    this.#sql.write("INSERT INTO text_pages VALUES (?, ?, ?)", id, size, text);
     this.#pages.add(page);
     offerPage(page, text);
     this.written++;
   }
 
   #delete(page: Page): void {
-    this.#sql.exec("DELETE FROM text_pages WHERE id = ?", page.id);
+    this.#sql.write("DELETE FROM text_pages WHERE id = ?", page.id);
     this.#pages.delete(page);
     uncachePage(page);
   }
