@@ -16,8 +16,10 @@ async function weigh(lab: Lab, name: string, load: Load, remembers = false) {
   const settings = remembers ? { dedupeWindowMs: LIMITS.durationMs } : {};
   const subject = await Subject.create(await startProbed(lab, true), settings);
   const inspector = await Inspector.open(subject.http);
-  // Compiled code is on the heap too, and is no part of the index.
-  await carry((await Subject.create(subject.http)).wire, { messages: 2000, batch: 100 });
+  // Compiled code and the isolate's cache of bodies are on the heap too, and are no part of the index.
+  const { wire } = await Subject.create(subject.http);
+  await carry(wire, { messages: 2000, batch: 100 });
+  await send(wire, new Ledger(50_000), { messages: 100, batch: 10 });
   const empty = await inspector.liveBytes();
   const grown = async (when: string): Promise<number> => {
     await subject.confirmLength(load.messages);

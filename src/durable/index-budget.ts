@@ -1,16 +1,16 @@
 import type { Queue } from "../queues/queue.ts";
 
 /** Of an isolate's 128 MB. The rest is for code, the page cache and the requests in flight. */
-export const ISOLATE_INDEX_BYTES = 72 * 1024 * 1024;
+export const ISOLATE_INDEX_BYTES = 80 * 1024 * 1024;
 
 const QUEUE_BYTES = 16 * 1024;
-const MESSAGE_BYTES = 140;
+const MESSAGE_BYTES = 150;
 const LANE_BYTES = 900;
-const MEMO_BYTES = 150;
+const MEMO_BYTES = 170;
 
-/** An estimate of the memory that a queue's index takes. */
+/** The memory that a queue's index takes at most. One letter beyond Latin-1 makes V8 keep a name at two bytes each. */
 export function indexBytes({ holdings: { held }, lanes, remembered }: Queue): number {
-  const messageBytes = held.messages * MESSAGE_BYTES + held.idBytes;
+  const messageBytes = held.messages * MESSAGE_BYTES + 2 * held.idBytes;
   return QUEUE_BYTES + messageBytes + lanes.size * LANE_BYTES + remembered.size * MEMO_BYTES;
 }
 

@@ -2,26 +2,30 @@
 const CACHE_CHARS = 4 * 1024 * 1024;
 /** A larger page holds a single message, which is seldom read twice. */
 const LARGEST_PAGE_CHARS = 256 * 1024;
+/**
+ * A fair receive goes round more pages than fit, and each would be gone again before its next turn. So a full cache
+ * takes only one page in so many, which keeps most of its hits and still lets pages that nobody wants age out.
+ */
+const MISSES_PER_ADMISSION = 16;
 
 /** The oldest first. A page never changes, so nothing here is ever stale. */
 const pages = new Map<object, string>();
 let chars = 0;
+let misses = 0;
+/** The next text is usually on the same page as the last. */
+let latest: { page: object; text: string } | null = null;
 
 export function cachedPage(page: object, read: () => string): string {
-  let text = pages.get(page);
-  if (text !== undefined) return text;
-  text = read();
-  if (text.length > LARGEST_PAGE_CHARS) return text;
-  pages.set(page, text);
-  chars += text.length;
-  for (const oldest of pages.keys()) {
-    if (chars <= CACHE_CHARS) break;
-    uncachePage(oldest);
-  }
+  const cached = latest?.page === page ? latest.text : pages.get(page);
+  if (cached !== undefined) return cached;
+  const text = read();
+  latest = { page, text };
+  if (++misses % MISSES_PER_ADMISSION === 0) makeRoom(text);
+  offerPage(page, text);
   return text;
 }
 
-/** A consumer that keeps up then reads nothing back. It displaces no page, since older ones are needed sooner. */
+/** Keeps the page if there is room. A consumer that keeps up with what is written then reads nothing back. */
 export function offerPage(page: object, text: string): void {
   if (text.length > LARGEST_PAGE_CHARS || chars + text.length > CACHE_CHARS) return;
   pages.set(page, text);
@@ -31,4 +35,12 @@ export function offerPage(page: object, text: string): void {
 export function uncachePage(page: object): void {
   chars -= pages.get(page)?.length ?? 0;
   pages.delete(page);
+  if (latest?.page === page) latest = null;
+}
+
+function makeRoom(text: string): void {
+  for (const oldest of pages.keys()) {
+    if (text.length > LARGEST_PAGE_CHARS || chars + text.length <= CACHE_CHARS) return;
+    uncachePage(oldest);
+  }
 }
