@@ -33,6 +33,10 @@ export function withCors(c: FrontContext, response: Response): Response {
 }
 
 function isListed(c: FrontContext, origin: string): boolean {
-  const listed: string[] = (c.env.ALLOWED_ORIGINS ?? "").toLowerCase().match(/[^\s,]+/g) ?? [];
+  // A TOML list arrives as an array.
+  const listed: string[] =
+    String(c.env.ALLOWED_ORIGINS ?? "")
+      .toLowerCase()
+      .match(/[^\s,]+/g) ?? [];
   return listed.some((each) => each === "*" || each.replace(/\/$/, "") === origin.toLowerCase());
 }

@@ -8,6 +8,9 @@ import { discardBody } from "./body.ts";
 import type { FrontContext, FrontEnv, Handler } from "./context.ts";
 import { preflight, withCors } from "./cors.ts";
 
+/** Here a caller without a token is told that, whatever else is wrong with its request. */
+const GUARDED = /^\/(v1|metrics)(\/|$)/;
+
 export interface Route {
   method: string;
   /** With parameters in braces, as OpenAPI writes them. */
@@ -24,7 +27,7 @@ export function addRoutes(app: Hono<FrontEnv>, routes: Route[]): void {
     const handlers = new Map(group.map(({ method, handler }) => [method, handler]));
     const get = handlers.get("GET");
     if (get !== undefined) handlers.set("HEAD", get);
-    const otherwise = wrongMethod([...handlers.keys()]);
+    const otherwise = wrongMethod(path, [...handlers.keys()]);
     const handler: Handler = (c) => serve(c, handlers.get(c.req.method) ?? otherwise);
     const pattern = path.replace(/\{(\w+)\}/g, ":$1");
     app.all(pattern, handler).all(`${pattern}/`, handler);
@@ -33,7 +36,7 @@ export function addRoutes(app: Hono<FrontEnv>, routes: Route[]): void {
 
 export function notFound(c: FrontContext): Promise<Response> {
   return serve(c, () => {
-    if (c.req.path.startsWith("/v1/")) authenticate(c.req.raw, c.env);
+    if (GUARDED.test(c.req.path)) authenticate(c.req.raw, c.env);
     throw new ApiError("not_found", `There is no route ${c.req.method} ${c.req.path}. ${hint(c.req.path)}`);
   });
 }
@@ -57,9 +60,10 @@ function internal(c: FrontContext, error: unknown): ApiError {
   return new ApiError("internal", "The server failed, and the call may have taken effect. Its log has the cause.");
 }
 
-function wrongMethod(methods: string[]): Handler {
+function wrongMethod(path: string, methods: string[]): Handler {
   const allow = methods.join(", ");
-  return ({ req }) => {
+  return ({ req, env }) => {
+    if (GUARDED.test(path)) authenticate(req.raw, env);
     const message = `${req.path} does not take ${req.method}. Use ${methods.length > 1 ? "one of " : ""}${allow}.`;
     const response = toResponse(errorAnswer(new ApiError("not_found", message)));
     response.headers.set("allow", allow);

@@ -43,6 +43,11 @@ describe("CORS", () => {
     expect(allowed(await api.get("/v1/stats", { headers: { origin } }))).toBeNull();
   });
 
+  test("takes the origins as a TOML list too", async () => {
+    const origins = ["https://a.test", "https://b.test"];
+    expect(allowed(await preflight(apiWith({ ALLOWED_ORIGINS: origins }), origins[1]))).toBe(origins[1]);
+  });
+
   test("lets in nobody by default, and anybody with *", async () => {
     const origin = "https://app.example.com";
     expect(allowed(await preflight(apiWith({}), origin))).toBeNull();

@@ -4,7 +4,7 @@ import { Hono } from "hono";
 import { describe, expect, test } from "vitest";
 import { app } from "../../../src/index.ts";
 import { createApi } from "../../support/api.ts";
-import { api as real } from "../../support/worker.ts";
+import { apiWith, api as real } from "../../support/worker.ts";
 import { errorOf, recording, throwing } from "./doubles.ts";
 
 describe("paths", () => {
@@ -58,8 +58,17 @@ describe("paths", () => {
     expect(await messageOf("/v1/queues/jobs/sned")).toMatch(/no route GET \/v1\/queues\/jobs\/sned.* send, receive/);
     expect(await messageOf("/v1/queues/jobs/messages/a/b")).toContain("%2F");
     expect(await messageOf("/queues")).toContain("/v1/queues");
-    expect(errorOf(await real.withToken(null).get("/v1/nothing"))).toEqual([401, "unauthorized"]);
   });
+
+  test.for(["GET /v1", "GET /v1/nothing", "GET /v1/tokens", "GET /v1/queues/jobs/send", "POST /metrics"])(
+    "need a token even where they lead nowhere: %s",
+    async (line) => {
+      const call = (api) => api.call(...line.split(" "));
+      expect(errorOf(await call(real.withToken(null)))).toEqual([401, "unauthorized"]);
+      expect(errorOf(await call(apiWith({ MILLRACE_TOKEN: "" })))).toEqual([503, "not_configured"]);
+      expect(errorOf(await call(real))).toEqual([404, "not_found"]);
+    },
+  );
 
   test("name their methods when given another", async () => {
     const reply = await real.get("/v1/queues/jobs/send");
