@@ -71,30 +71,34 @@ function checkTarget(target: Target, path: string, { queue, grant }: Context): v
 
 function restoreSecrets(target: Target, before: Target | undefined, path: string): Target {
   if (!target.config) return target;
+  const restored: string[] = [];
   const config = mapSecrets(target, (value, at) => {
     if (value !== REDACTED) return value;
     const field = [path, "config", ...at].join(".");
     const kept = before && secretAt(before, at);
-    if (before === undefined || kept === undefined || kept === null) {
+    if (kept === undefined || kept === null) {
       throw invalid(field, `${field} is "${REDACTED}", but no value is stored for it. Give the value itself.`);
     }
-    if (destinationOf(before) !== destinationOf(target)) {
-      throw invalid(
-        field,
-        `The stored value of ${field} is not passed on to another origin or dispatcher. Give it again, or remove it.`,
-      );
-    }
+    restored.push(field);
     return kept;
   });
-  return { ...target, config };
+  const whole = { ...target, config };
+  const [field] = restored;
+  if (before !== undefined && field !== undefined && destinationOf(before) !== destinationOf(whole)) {
+    throw invalid(
+      field,
+      `The stored value of ${field} is not passed on to another origin or dispatcher. Give it again, or remove it.`,
+    );
+  }
+  return whole;
 }
 
-/** Who gets the target's secrets: its dispatcher, and the origin of each URL in the open part of its config. */
-function destinationOf(target: Target): string {
-  const origins = Object.entries(mapSecrets(target, () => null)).flatMap(([field, value]) =>
-    urlsIn(value).map((url) => `${field} ${url.protocol}//${url.host}`),
-  );
-  return [target.dispatcher, ...origins.sort()].join("\n");
+/** Who gets the target's secrets: its dispatcher, and the origin of each URL in its config, a secret one included. */
+function destinationOf({ dispatcher, config }: Target): string {
+  const origins = Object.entries(config ?? {})
+    .filter(([field]) => field !== "headers")
+    .flatMap(([field, value]) => urlsIn(value).map((url) => `${field} ${url.protocol}//${url.host}`));
+  return [dispatcher, ...origins.sort()].join("\n");
 }
 
 function fingerprint({ dispatcher, config }: Target): string {

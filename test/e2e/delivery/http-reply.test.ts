@@ -35,6 +35,8 @@ describe("a 2xx", () => {
     ["a retry that is no list", { body: { retry: false } }],
     ["positions outside the batch", { body: { retry: [4, -1] } }],
     ["a reply without end", endless],
+    ["text that stalls", (_request, response) => response.write("\n ok") && hang()],
+    ["text that breaks off", (_request, response) => response.write("ok", () => response.socket.end()) && hang()],
   ])("acks the batch: %s", async (_name, reply) => {
     expect(await batchesAfter(reply)).toEqual([range(4)]);
   });
@@ -79,6 +81,11 @@ describe("an attempt is spent by", () => {
     expect(await deathBy(stall, { timeoutMs: 300 })).toBe("Timed out after 300 ms.");
   });
 
+  test("a reply that is not HTTP", async () => {
+    const babble = (_request, response) => response.socket.end("220 mail ready\r\n\r\n") && hang();
+    expect(await deathBy(babble)).toContain("not HTTP");
+  });
+
   test("a reply that breaks off", async () => {
     const breakOff = (_request, response) => response.write('{"ret', () => response.destroy()) && hang();
     expect(await deathBy(breakOff)).toContain("broke off");
@@ -95,6 +102,14 @@ describe("no attempt is spent", () => {
       [1, 1],
       [1, 1],
     ]);
+  });
+
+  test("by a TLS handshake that fails, which the view names", async () => {
+    const url = (await useReceiver()).url.replace("http:", "https:");
+    const { queue } = await pushing(api, { config: { url }, retry: { maxAttempts: 1 } });
+    await sendAll(queue, ["only"]);
+    const { targets, counts } = await viewed(queue, { failing: true });
+    expect([targets.hook.lastError, counts.dead]).toEqual([expect.stringContaining("TLS"), 0]);
   });
 
   test("by a connection that closes unanswered", async () => {

@@ -3,6 +3,7 @@ import { registerDispatcher } from "../../../src/durable/dispatch/registry.ts";
 import { checkTargets, showTargets } from "../../../src/durable/dispatch/targets.ts";
 
 registerDispatcher({ name: "own", secrets: ["token"], dispatch() {} });
+registerDispatcher({ name: "hidden", secrets: ["webhook", "token"], dispatch() {} });
 
 const context = { queue: "team-a", grant: { root: false, queues: ["team-*"] } };
 const one = (dispatcher, config) => ({ t: { dispatcher, config } });
@@ -99,6 +100,17 @@ describe("[redacted]", () => {
     expect(check(showTargets(stored, true), stored)).toEqual(stored);
     expect(showTargets(stored, true)).toEqual(own("https://a.test/1", "[redacted]"));
     expect(() => check(own("https://b.test/1", "[redacted]"), stored)).toThrow(refusal("targets.t.config.token"));
+  });
+
+  test("is bound to a URL that is itself a secret, but not to one in a header", () => {
+    const hidden = (webhook, token) => one("hidden", { webhook, token });
+    const stored = hidden("https://a.test/1", "hush");
+    expect(check(showTargets(stored, true), stored)).toEqual(stored);
+    expect(check(hidden("https://a.test/2", "[redacted]"), stored)).toEqual(hidden("https://a.test/2", "hush"));
+    expect(() => check(hidden("https://b.test/1", "[redacted]"), stored)).toThrow(refusal("targets.t.config.token"));
+
+    const headers = { Referer: "https://b.test" };
+    expect(check(http({ ...redacted, headers }), http(secrets))).toEqual(http({ ...secrets, headers }));
   });
 
   test("covers all of a config whose dispatcher has left the code, which blocks no other change", () => {

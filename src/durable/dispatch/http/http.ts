@@ -2,7 +2,7 @@ import type { Outcome } from "../../../protocol/batch.ts";
 import type { Dispatcher, PushedBatch } from "../dispatcher.ts";
 import { type HttpConfig, httpConfigSchema } from "./config.ts";
 import { FORMATS } from "./formats.ts";
-import { judgeReply } from "./reply.ts";
+import { judgeNoReply, judgeReply } from "./reply.ts";
 import { secretKey, sign } from "./signature.ts";
 
 export const httpDispatcher: Dispatcher<HttpConfig> = {
@@ -27,8 +27,8 @@ export async function postBatch(batch: PushedBatch, url: string, init: RequestIn
   let response: Response;
   try {
     response = await fetch(request);
-  } catch {
-    return { status: "away", error: "No connection to the target, or it closed without an answer." };
+  } catch (thrown) {
+    return judgeNoReply(thrown);
   }
   return judgeReply(response, batch.messages.length);
 }

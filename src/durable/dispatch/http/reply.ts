@@ -3,6 +3,9 @@ import type { Outcome } from "../../../protocol/batch.ts";
 /** Several times what the positions of the largest batch take, however they are indented. */
 const REPLY_BYTES = 64 * 1024;
 
+/** Only a JSON object can ask for a retry, so the rest of any other reply is not waited for. */
+const NO_OBJECT = /^\s*[^\s{]/;
+
 /**
  * From 521 on, these are how Cloudflare's network says "no connection": refused, timed out, unreachable,
  * no TLS, a bad certificate, no such host.
@@ -21,6 +24,21 @@ export async function judgeReply(response: Response, size: number): Promise<Outc
   }
   const isRedirect = status >= 300 && status < 400;
   return { status: "failed", error: isRedirect ? `${error} Redirects are not followed: give the final URL.` : error };
+}
+
+/**
+ * What it means that `fetch` threw. Only its wording tells the causes apart, and that is the same for a refused
+ * connection as for one that closed unanswered. The wording is not repeated: it may quote the target.
+ */
+export function judgeNoReply(thrown: unknown): Outcome {
+  const cause = String(thrown);
+  if (/invalid HTTP response/i.test(cause)) {
+    return { status: "failed", error: "The target's answer is not HTTP. Check the URL's scheme and port." };
+  }
+  if (/\bTLS\b/.test(cause)) {
+    return { status: "away", error: "No TLS connection to the target. Check its certificate, and the URL's scheme." };
+  }
+  return { status: "away", error: "No connection to the target, or it closed without an answer." };
 }
 
 function retryAfterMs(header: string | null, nowMs: number): number | undefined {
@@ -58,7 +76,7 @@ async function readStart({ body }: Response): Promise<string> {
     for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
       text += decoder.decode(chunk.subarray(0, room), { stream: true });
       room -= chunk.byteLength;
-      if (room <= 0) break;
+      if (room <= 0 || NO_OBJECT.test(text)) break;
     }
   } catch {
     throw new Error("The target's reply broke off.");
