@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { button, dialog, expectText, link, numbered, PHONE, sendDead, useDashboard, view } from "./support.ts";
+import { button, dialog, link } from "./locators.ts";
+import { expectText, numbered, sendDead, view } from "./steps.ts";
+import { PHONE, useDashboard } from "./support.ts";
 
 const site = useDashboard();
 const focused = (page) => page.locator(":focus");

@@ -1,19 +1,7 @@
 import { expect, test } from "vitest";
-import {
-  button,
-  choose,
-  confirm,
-  dialog,
-  errorAt,
-  expectText,
-  field,
-  link,
-  numbered,
-  region,
-  row,
-  rowNames,
-  useDashboard,
-} from "./support.ts";
+import { button, dialog, errorAt, field, link, region, row, rowNames } from "./locators.ts";
+import { choose, confirm, expectText, numbered, pollNow } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 
@@ -100,6 +88,7 @@ test("lanes keep their places while the pointer is on them", async () => {
   await row(page, "a").hover();
   await queue.post("/send", { lane: "b", body: 1 });
   await queue.post("/send", { lane: "b", body: 1 });
+  await pollNow(page, /\/lanes\?/);
   await expectText(row(page, "b")).toContain(" 3 0 0 0 ");
   expect(await rowNames(page).allInnerTexts()).toEqual(["a", "b"]);
   await page.mouse.move(0, 0);

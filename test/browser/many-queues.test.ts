@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { button, expectText, field, rowNames, useDashboard } from "./support.ts";
+import { button, field, rowNames } from "./locators.ts";
+import { expectText, pollNow } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 /** One more than a page of the listing holds. */
@@ -30,6 +32,6 @@ test("a thousand queues are all listed, a page at a time, with the one in troubl
   await field(page, "Filter by name").fill("-100");
   await expectText(rowNames(page)).toBe("tenant-100 tenant-1000 tenant-1001");
 
-  await page.waitForResponse(/cursor=/);
+  await pollNow(page, /cursor=/);
   expect([...paths], "it reads the listing alone, which wakes no queue").toEqual(["/v1/queues"]);
 });

@@ -1,17 +1,7 @@
 import { expect, test } from "vitest";
-import {
-  button,
-  choose,
-  confirm,
-  dialog,
-  expectText,
-  link,
-  region,
-  rowNames,
-  sendDead,
-  toast,
-  useDashboard,
-} from "./support.ts";
+import { button, dialog, link, region, rowNames, toast } from "./locators.ts";
+import { choose, confirm, expectText, sendDead } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 const ID = "<img src=x onerror=alert(1)>";

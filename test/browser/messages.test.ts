@@ -1,20 +1,7 @@
 import { expect, test } from "vitest";
-import {
-  button,
-  confirm,
-  dialog,
-  errorAt,
-  expectText,
-  field,
-  link,
-  numbered,
-  region,
-  rowNames,
-  sendDead,
-  toast,
-  useDashboard,
-  view,
-} from "./support.ts";
+import { button, dialog, errorAt, field, link, region, rowNames, toast } from "./locators.ts";
+import { confirm, expectText, numbered, sendDead, view } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 const EXACT = '{"big": 12345678901234567890,\n  "price":1.10, "e": 1E+2}';
@@ -125,18 +112,40 @@ test("browsing by state and lane, a page at a time", async () => {
   await expectText(rowNames(page)).toBe("b2");
 });
 
-test("a message is found by its id and lane, and removed after a confirmation", async () => {
+async function find(page, id) {
+  await field(page, "Find by id").fill(id);
+  await page.keyboard.press("Enter");
+}
+
+test("an id that several lanes hold is offered from each", async () => {
+  const messages = ["a", "b"].map((lane) => ({ id: "twin", lane, body: `of ${lane}` }));
+  const { page } = await openMessages((q) => q.post("/send", { messages }));
+  await find(page, "twin");
+  await expectText(dialog(page)).toMatch(/^Found in 2 lanes .*"of a".*"of b"/);
+  await button(dialog(page), "twin").last().click();
+  expect(await shownBody(page)).toBe('"of b"');
+});
+
+test("among too many lanes to ask, a search says so, and takes the lane's name", async () => {
+  const messages = numbered(101).map((message, at) => ({ ...message, lane: `tenant-${at}` }));
+  const { page } = await openMessages((q) => q.post("/send", { messages }));
+  await find(page, "m101");
+  await expectText(toast(page)).toContain("the 100 likeliest of 101 lanes");
+  await field(page, "Lane").fill("tenant-100");
+  await find(page, "m101");
+  expect(await shownBody(page)).toBe("101");
+});
+
+test("a message is found by its id alone, and removed after a confirmation", async () => {
   const { queue, page } = await openMessages((q) =>
     q.post("/send", { id: "a/b?c", lane: "acme", body: "found", delayMs: 600_000 }),
   );
-  await field(page, "Find by id").fill("a/b?c");
-  await page.keyboard.press("Enter");
-  await expectText(toast(page)).toContain("name its lane too");
+  await find(page, "other");
+  await expectText(toast(page)).toContain("No lane holds");
   await link(page, "Delayed 1").click();
   await expectText(toast(page)).toBe("");
 
-  await field(page, "Lane").fill("acme");
-  await field(page, "Find by id").press("Enter");
+  await find(page, "a/b?c");
   expect(await shownBody(page)).toBe('"found"');
   await button(page, "Remove…").click();
   expect((await view(queue)).length).toBe(1);

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { button, expectText, link, toast, useDashboard, view } from "./support.ts";
+import { button, link, toast } from "./locators.ts";
+import { expectText, view } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard({ entry: "test/browser/mounted-worker.ts", prefix: "/tools/queue" });
 

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { startReceiver } from "../support/receiver.ts";
-import { button, expectText, field, link, numbered, row, rowNames, sendDead, useDashboard } from "./support.ts";
+import { button, field, link, row, rowNames } from "./locators.ts";
+import { expectText, numbered, sendDead } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 

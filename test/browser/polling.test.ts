@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { startServer } from "../../scripts/server.ts";
-import { expectText, fact, link, region, useDashboard } from "./support.ts";
+import { fact, link, region } from "./locators.ts";
+import { expectText } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 

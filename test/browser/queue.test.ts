@@ -1,22 +1,8 @@
 import { expect, test } from "vitest";
 import { startReceiver } from "../support/receiver.ts";
-import {
-  button,
-  choose,
-  confirm,
-  dialog,
-  errorAt,
-  expectText,
-  fact,
-  field,
-  link,
-  numbered,
-  region,
-  sendDead,
-  toast,
-  useDashboard,
-  view,
-} from "./support.ts";
+import { button, dialog, errorAt, fact, field, link, region, row, toast } from "./locators.ts";
+import { choose, confirm, expectText, numbered, pollNow, sendDead, view } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 const attention = (page) => region(page, "What needs attention");
@@ -73,6 +59,28 @@ test("a failing delivery shows its last error and its next try", async ({ onTest
   await field(page, "Config").and(page.locator(":focus")).waitFor();
 });
 
+test("an old backlog that nothing takes is stalled, here and in the list, until a receiver has some", async () => {
+  const queue = await site.api.createQueue({ leaseMs: 600_000 });
+  await queue.post("/send", { messages: numbered(2) });
+  const page = await site.open(`/queues/${queue.name}/lanes`);
+  // The server's clock cannot be moved, so its answers are aged on their way.
+  await page.route(/\/v1\/queues(\/[^/]+|\?.*)$/, async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({
+      response,
+      body: (await response.text()).replace(/"oldestAgeMs":\d+/g, '"oldestAgeMs":360000'),
+    });
+  });
+  await link(page, "Queues").click();
+  await expectText(row(page, queue.name)).toContain("Stalled");
+  await link(page, queue.name).click();
+  await expectText(attention(page)).toMatch(/^Stalled\. The oldest message has waited 6m.*Check your consumers/);
+
+  await queue.post("/receive");
+  await expectText(page.getByRole("main")).not.toContain("Stalled");
+  await page.unrouteAll({ behavior: "wait" });
+});
+
 test("a flush of a paused queue does not claim to push", async () => {
   const { queue, page } = await openQueue({ targets: { out: { dispatcher: "log" } }, delivery: { target: "out" } });
   await button(page, "Pause").click();
@@ -91,7 +99,7 @@ test("the cost follows the traffic, and the page's own polling does not raise it
   await queue.post("/take", { max: 20 });
   // Two calls at $0.45 a million for 20 messages; an alarm run or two may join them.
   await expectText(cost).toMatch(/Requests \$0\.0[4-9] .*less this page's own reads/);
-  for (let polls = 0; polls < 5; polls++) await page.waitForResponse(new RegExp(`${queue.name}$`));
+  for (let polls = 0; polls < 5; polls++) await pollNow(page, new RegExp(`${queue.name}$`));
   await expectText(cost).toMatch(/Requests \$0\.0[4-9] /);
 });
 

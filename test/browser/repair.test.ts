@@ -2,7 +2,9 @@ import { globSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { expect, test } from "vitest";
 import { startServer } from "../../scripts/server.ts";
-import { button, confirm, expectText, rowNames, toast, useDashboard } from "./support.ts";
+import { button, rowNames, toast } from "./locators.ts";
+import { confirm, expectText } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 

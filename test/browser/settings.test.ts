@@ -2,7 +2,9 @@ import { expect, test } from "vitest";
 import { resolveSettings } from "../../src/protocol/settings.ts";
 import { settingsSchema } from "../../src/protocol/settings-schema.ts";
 import { startReceiver } from "../support/receiver.ts";
-import { button, errorAt, expectText, field, toast, useDashboard, view } from "./support.ts";
+import { button, errorAt, field, link, toast } from "./locators.ts";
+import { expectText, pollNow, view } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 
@@ -84,7 +86,7 @@ test("saving changes what was edited, and keeps what someone else changed meanwh
   await field(page, "First backoff").fill("1.5m");
   await field(page, "Unit").selectOption("bytes");
   await queue.patch("", { leaseMs: 7000 });
-  await page.waitForResponse(new RegExp(`${queue.name}$`));
+  await pollNow(page, new RegExp(`${queue.name}$`));
   await save(page);
 
   await expectText(toast(page)).toBe("Saved the settings.");
@@ -92,6 +94,22 @@ test("saving changes what was edited, and keeps what someone else changed meanwh
   expect((await view(queue)).settings).toEqual(
     resolveSettings({ capacity: 2000, burst: {}, retry, unit: "bytes", leaseMs: 7000 }),
   );
+});
+
+test("unsaved settings are marked, outlast a look at other pages, and hold up a reload", async () => {
+  const { queue, page } = await openSettings();
+  const holdsUpReload = () => page.evaluate(() => !dispatchEvent(new Event("beforeunload", { cancelable: true })));
+  await field(page, "Capacity").fill("7");
+  await link(page, "Lanes").click();
+  await expect.poll(holdsUpReload).toBe(true);
+  await link(page, "Queues").click();
+  await page.goto(`${site.url}/#/queues/${queue.name}`);
+  await link(page, "Settings unsaved").click();
+  await save(page);
+
+  expect((await view(queue)).settings.capacity).toBe(7);
+  await link(page, "Settings").waitFor();
+  await expect.poll(holdsUpReload).toBe(false);
 });
 
 test("emptying one field of a group keeps the group's others", async () => {

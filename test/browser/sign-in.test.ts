@@ -1,16 +1,7 @@
 import { expect, test } from "vitest";
-import {
-  button,
-  errorAt,
-  expectText,
-  field,
-  link,
-  numbered,
-  region,
-  rowNames,
-  sendDead,
-  useDashboard,
-} from "./support.ts";
+import { button, errorAt, field, link, region, rowNames } from "./locators.ts";
+import { expectText, numbered, sendDead } from "./steps.ts";
+import { useDashboard } from "./support.ts";
 
 const site = useDashboard();
 const heading = (page) => page.getByRole("heading", { level: 1 });

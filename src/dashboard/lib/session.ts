@@ -1,6 +1,7 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { type ClientOptions, Millrace } from "../../client/index.ts";
+import type { Edit } from "../settings/model.ts";
 import { toFault } from "./fault.ts";
 import { type Permissions, permissionsOf } from "./permissions.ts";
 
@@ -8,6 +9,8 @@ export interface Session extends Permissions {
   client: Millrace;
   /** How many reads of this queue the session has made. They count among its `requests`, but are not its traffic. */
   readsOf: (queue: string) => number;
+  /** Settings that were changed and not yet saved, by queue. */
+  edits: Map<string, Edit>;
 }
 
 export const SessionContext = createContext<Session | null>(null);
@@ -34,7 +37,8 @@ export function openSession(token: string, onRefused: (why: string) => void): Se
     return response;
   };
   try {
-    return { ...permissionsOf(token), client: connect(token, watch), readsOf: (queue) => reads.get(queue) ?? 0 };
+    const readsOf = (queue: string): number => reads.get(queue) ?? 0;
+    return { ...permissionsOf(token), client: connect(token, watch), readsOf, edits: new Map() };
   } catch (error) {
     onRefused(toFault(error).message);
     return null;

@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { hasCode } from "../../client/index.ts";
-import { DEFAULT_LANE, type State } from "../../protocol/names.ts";
+import type { State } from "../../protocol/names.ts";
 import { toFault } from "../lib/fault.ts";
 import type { MessageFilter } from "../lib/route.ts";
 import { useSession } from "../lib/session.ts";
@@ -9,12 +8,14 @@ import { useCursors } from "../lib/use-cursors.ts";
 import { useLoad } from "../lib/use-load.ts";
 import type { LiveProps } from "../queue/live.ts";
 import { RepairNotice } from "../queue/unavailable.tsx";
+import { Dialog } from "../ui/dialog.tsx";
 import { Empty } from "../ui/empty.tsx";
 import { Pager } from "../ui/pager.tsx";
 import { Pending, Stale } from "../ui/pending.tsx";
 import { toastFailure } from "../ui/toast.tsx";
 import type { ExactMessage } from "./body.ts";
 import { MessageDialog } from "./dialog.tsx";
+import { findById } from "./find.ts";
 import { RedriveAll } from "./redrive.tsx";
 import { MessageTable } from "./table.tsx";
 import { MessageToolbar } from "./toolbar.tsx";
@@ -30,10 +31,12 @@ const MEANINGS: Record<State, string> = {
 
 /** The list holds still while it is read: it loads again only on request, or after a change made here. */
 export function MessagesTab({ live, filter }: LiveProps & { filter: MessageFilter }): VNode {
-  const { queue, view } = live;
+  const { queue } = live;
   const { state, lane } = filter;
   const { can } = useSession();
-  const [open, setOpen] = useState<ExactMessage | null>(null);
+  // Several, when a search has found its id in several lanes.
+  const [open, setOpen] = useState<ExactMessage[]>([]);
+  const [first] = open;
   const { cursor, page, previous, next } = useCursors(JSON.stringify(filter));
   const listing = useLoad({
     key: JSON.stringify([filter, cursor]),
@@ -43,12 +46,10 @@ export function MessagesTab({ live, filter }: LiveProps & { filter: MessageFilte
   const messages = listing.data?.messages;
 
   const find = (id: string, inLane: string | null): void => {
-    queue.getMessage(id, { lane: inLane }).then(setOpen, (error: unknown) => {
-      const elsewhere = inLane === null && hasCode(error, "message_not_found") && view.lanes > 0;
-      const hint = `No message has that id in the lane "${DEFAULT_LANE}". Ids are unique only within a lane: name its lane too.`;
-      toastFailure(elsewhere ? hint : toFault(error).message);
-    });
+    findById(queue, id, inLane).then(setOpen, (error: unknown) => toastFailure(toFault(error).message));
   };
+  const openOne = (message: ExactMessage): void => setOpen([message]);
+  const close = (): void => setOpen([]);
   return (
     <>
       {messages && <Stale of={listing} />}
@@ -64,12 +65,17 @@ export function MessagesTab({ live, filter }: LiveProps & { filter: MessageFilte
         {messages && messages.length > 0 && (
           <>
             {state === "dead" && can("redrive") && <RedriveAll live={live} lane={lane} />}
-            <MessageTable messages={messages} onOpen={setOpen} />
+            <MessageTable messages={messages} onOpen={openOne} />
           </>
         )}
         <Pager label={`Page ${page}`} previous={previous} next={next(listing.data?.cursor ?? null)} />
       </div>
-      {open && <MessageDialog live={live} message={open} onClose={() => setOpen(null)} />}
+      {first && open.length === 1 && <MessageDialog live={live} message={first} onClose={close} />}
+      {open.length > 1 && (
+        <Dialog title={`Found in ${open.length} lanes`} wide onClose={close}>
+          <MessageTable messages={open} onOpen={openOne} />
+        </Dialog>
+      )}
     </>
   );
 }

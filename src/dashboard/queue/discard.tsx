@@ -4,6 +4,7 @@ import { STATES } from "../../protocol/names.ts";
 import { badField } from "../lib/fault.ts";
 import { count, plural, sentenceCase } from "../lib/format.ts";
 import { go, OVERVIEW_LINK, useRoute } from "../lib/route.ts";
+import { useSession } from "../lib/session.ts";
 import { held } from "../ui/depth.tsx";
 import { Field, type Option } from "../ui/field.tsx";
 import { Prompt } from "../ui/prompt.tsx";
@@ -38,10 +39,12 @@ export function PurgeDialog({ live: { queue, view, change }, onClose }: DialogPr
 }
 
 export function DeleteDialog({ live: { queue, view }, onClose }: DialogProps): VNode {
+  const { edits } = useSession();
   const [typed, setTyped] = useState("");
   const remove = async (): Promise<string> => {
     if (typed.trim() !== view.name) throw badField("name", `Type ${view.name} to delete this queue.`);
     await queue.delete();
+    edits.delete(view.name);
     go(OVERVIEW_LINK);
     return `Deleted ${view.name}.`;
   };

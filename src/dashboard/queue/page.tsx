@@ -8,6 +8,7 @@ import { useSession } from "../lib/session.ts";
 import { useLoad } from "../lib/use-load.ts";
 import { MessagesTab } from "../messages/tab.tsx";
 import { SettingsTab } from "../settings/tab.tsx";
+import { useUnsaved } from "../settings/unsaved.ts";
 import { Marks } from "../ui/marks.tsx";
 import { Stale } from "../ui/pending.tsx";
 import { Actions } from "./actions.tsx";
@@ -31,6 +32,7 @@ export function QueuePage({ queue: name, tab, filter, setting }: Props): VNode {
   const queue = useMemo(() => client.queue(name).exact(), [client, name]);
   const history = useRef<Sample[]>([]);
   const [changes, setChanges] = useState(0);
+  const unsaved = useUnsaved(name);
 
   const load = async (): Promise<Live["view"]> => {
     const view = await queue.view();
@@ -56,6 +58,9 @@ export function QueuePage({ queue: name, tab, filter, setting }: Props): VNode {
         {TABS.map((each) => (
           <a key={each} href={queueLink(name, each)} aria-current={each === tab ? "page" : undefined}>
             {sentenceCase(each)}
+            {each === "settings" && unsaved.edit && (
+              <span class="dot" role="img" aria-label="unsaved" title="Unsaved changes" />
+            )}
           </a>
         ))}
       </nav>
@@ -64,7 +69,7 @@ export function QueuePage({ queue: name, tab, filter, setting }: Props): VNode {
       {tab === "activity" && <ActivityTab live={live} history={history.current} />}
       {tab === "messages" && <MessagesTab live={live} filter={filter} />}
       {tab === "lanes" && <LanesTab live={live} />}
-      {tab === "settings" && <SettingsTab live={live} setting={setting} />}
+      {tab === "settings" && <SettingsTab live={live} setting={setting} {...unsaved} />}
     </>
   );
 }

@@ -18,6 +18,12 @@ export interface Draft {
   targets: TargetDraft[];
 }
 
+/** A draft, and the one that it began as. */
+export interface Edit {
+  base: Draft;
+  draft: Draft;
+}
+
 export function toDraft(settings: GivenSettings | Settings): Draft {
   const texts = toTexts(SPECS, settings);
   // Burst credit with nothing given is on, which two empty fields would not say.

@@ -9,13 +9,17 @@ import { Form } from "../ui/form.tsx";
 import { toast } from "../ui/toast.tsx";
 import { mergePatch } from "./draft.ts";
 import { SettingsEditor } from "./editor.tsx";
-import { type Draft, fromDraft, toDraft, withoutDefaults } from "./model.ts";
+import { fromDraft, toDraft, withoutDefaults } from "./model.ts";
+import type { Unsaved } from "./unsaved.ts";
+
+interface Props extends LiveProps, Unsaved {
+  setting: string | null;
+}
 
 /** Saves only what was changed here, so that it undoes nothing that someone else changed meanwhile. */
-export function SettingsTab({ live: { queue, view, change }, setting }: LiveProps & { setting: string | null }): VNode {
+export function SettingsTab({ live: { queue, view, change }, setting, edit, setEdit }: Props): VNode {
   const editable = useSession().can("patchQueue");
   const action = useAction();
-  const [edit, setEdit] = useState<{ base: Draft; draft: Draft } | null>(null);
   // The reply to a save shows until the next poll replaces the view that it was made over.
   const [saved, setSaved] = useState({ over: view, settings: view.settings });
   const polled = useRef(view);
