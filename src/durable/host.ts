@@ -1,34 +1,17 @@
 import { ApiError } from "../protocol/errors.ts";
-import type { Log } from "../protocol/log.ts";
 import { nextPush } from "../queues/push/plan.ts";
 import { newHead, Queue } from "../queues/queue.ts";
 import { lapseLeases } from "../queues/settle.ts";
 import { advance, nextWakeAt } from "../queues/time.ts";
-import { Alarm, type SetTimer } from "./alarm.ts";
-import { type IndexBudget, indexBytes, type Resident } from "./index-budget.ts";
+import { Alarm } from "./alarm.ts";
+import { indexBytes, type Resident } from "./index-budget.ts";
+import type { Platform } from "./platform.ts";
 import { repair } from "./store/repair.ts";
 import { Unreadable } from "./store/schema.ts";
-import { Sql, type Storage } from "./store/sql.ts";
+import { Sql } from "./store/sql.ts";
 import { Store } from "./store/store.ts";
 import { wake } from "./store/wake.ts";
 import { Waiters } from "./waiting/waiters.ts";
-
-/** All that a host needs of the world, so that a simulation can stand in for it. */
-export interface Platform {
-  name: string;
-  storage: Storage;
-  budget: IndexBudget;
-  log: Log;
-  now(): number;
-  /** Twenty random hexadecimal digits. */
-  randomId(): string;
-  setAlarm(at: number): void;
-  setTimer: SetTimer;
-  /** Frees all of the object's storage, and its alarm. */
-  vacate(): Promise<void>;
-  /** Whether the socket with this id is still open. */
-  isOpen(holder: string): boolean;
-}
 
 /** A queue at the present moment, and where its bodies are. */
 export interface Turn {
@@ -58,6 +41,7 @@ export class Host implements Resident {
   readonly #sql: Sql;
   readonly #self = new WeakRef(this);
   #loaded: Pick<Turn, "queue" | "store"> | null = null;
+  #givingWay: Promise<void> | null = null;
 
   constructor(platform: Platform) {
     this.platform = platform;
@@ -132,10 +116,24 @@ export class Host implements Resident {
     this.platform.budget.release(this.#self);
   }
 
+  /** Null, unless another queue of the isolate took this one's memory. Then events wait for it, and keep their order. */
+  givingWay(): Promise<void> | null {
+    const { budget, log, name, setTimer } = this.platform;
+    if (this.#givingWay === null && budget.isDisplaced(this.#self)) {
+      log.info("index_displaced", { queue: name });
+      const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimer(ms, resolve));
+      this.#givingWay = budget.giveWay(this.#self, sleep).finally(() => {
+        this.#givingWay = null;
+      });
+    }
+    return this.#givingWay;
+  }
+
   /** When the alarm is next needed; Infinity for an idle queue. */
   nextAlarmAt(queue: Queue): number {
     const attended = this.waiters.size > 0 || Object.keys(queue.settings.targets).length > 0;
-    const at = nextWakeAt(queue);
+    const pushes = queue.settings.delivery !== null && !queue.head.paused;
+    const at = nextWakeAt(queue, this.waiters.size > 0 || pushes);
     const wakeAt = attended ? at : Math.ceil(at / UNATTENDED_STEP_MS) * UNATTENDED_STEP_MS;
     const pushAt = this.canPush ? nextPush(queue, this.underWay)?.at : undefined;
     return Math.min(wakeAt, pushAt ?? Infinity, this.reportAt);

@@ -27,7 +27,9 @@ export class QueueObject extends DurableObject<Env> {
   override async fetch(request: Request): Promise<Response> {
     const call = decodeCall(request);
     if (call.op === "socket") return this.#sockets.accept(call);
-    const response = await respond(this.#host, call, request, await request.bytes());
+    const bytes = await request.bytes();
+    await this.#host.givingWay();
+    const response = await respond(this.#host, call, request, bytes);
 
     const created = call.op === "putQueue" && response.status === 201;
     const deleted = call.op === "deleteQueue" && response.ok;
@@ -37,19 +39,22 @@ export class QueueObject extends DurableObject<Env> {
     return response;
   }
 
-  override alarm(): Promise<void> {
-    return runAlarm(this.#host, this.#reporter, (batch, target) => dispatch(batch, target, this.env));
+  override async alarm(): Promise<void> {
+    await this.#host.givingWay();
+    await runAlarm(this.#host, this.#reporter, (batch, target) => dispatch(batch, target, this.env));
   }
 
-  override webSocketMessage(socket: WebSocket, frame: string | ArrayBuffer): void {
+  override async webSocketMessage(socket: WebSocket, frame: string | ArrayBuffer): Promise<void> {
+    await this.#host.givingWay();
     this.#sockets.hear(socket, frame);
   }
 
-  override webSocketClose(socket: WebSocket): void {
+  override async webSocketClose(socket: WebSocket): Promise<void> {
+    await this.#host.givingWay();
     this.#sockets.closed(socket);
   }
 
-  override webSocketError(socket: WebSocket): void {
-    this.#sockets.closed(socket);
+  override webSocketError(socket: WebSocket): Promise<void> {
+    return this.webSocketClose(socket);
   }
 }

@@ -84,6 +84,7 @@ export const laneViewSchema = z.object({
   length: count,
   bytes: count,
   counts,
+  notices: count.describe("Its expired messages whose target has yet to be told."),
   allowance: count.nullable().describe("Null without flow control."),
   blockedBy: z.enum(LANE_BLOCKS).nullable().describe("What keeps its next ready message from going out."),
   closed: z.boolean(),

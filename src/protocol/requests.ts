@@ -87,7 +87,7 @@ export const listMessagesSchema = z.strictObject({
 });
 
 export const purgeSchema = z.strictObject({
-  state: optional(z.enum([...STATES, "remembered"]), "Only this state."),
+  state: optional(z.enum([...STATES, "expired", "remembered"]), "Only this state. `expired`: unsent notices."),
   lane: laneFilter,
 });
 export const redriveSchema = z.strictObject({

@@ -1,7 +1,7 @@
 import { findRoom, limitRefusal, screen } from "./admission.ts";
 import { lacksCredit, spendCredit } from "./burst.ts";
 import type { Queue } from "./queue.ts";
-import { shortfall } from "./room.ts";
+import { fullness, type Shortfall, shortfall } from "./room.ts";
 import type { Offer, Refusal, Verdict } from "./verdict.ts";
 
 interface Tally {
@@ -16,7 +16,6 @@ interface Tally {
  * later ones, but evictions are not played out: each is judged against the queue as it stands.
  */
 export function dryRun(queue: Queue, offers: Offer[]): Verdict[] {
-  const { overflow } = queue.settings;
   const burst = queue.head.burst && { ...queue.head.burst };
   const tallies = new Map<string, Tally>();
   let added = 0;
@@ -32,16 +31,27 @@ export function dryRun(queue: Queue, offers: Offer[]): Verdict[] {
     short.queue += added;
     short.lane += tally.length;
     const room = findRoom(queue, offer, short, lacksCredit(burst, queue.length + added));
-    if (!Array.isArray(room)) {
+    if (!Array.isArray(room) && !couldEvictOwn(queue, tallies, offer.lane, short)) {
       if (room.status === "refused") tally.heldBack = room;
       return room;
     }
     tally.ids.add(offer.id);
-    if (overflow === "reject" || overflow === "drop") {
+    if (fullness(short) === null) {
       spendCredit(burst, queue.length + added++);
       tally.length++;
       tally.bytes += offer.body.bytes;
     }
     return { status: "accepted" };
+  });
+}
+
+/** Whether earlier messages of the list would be there to evict. */
+function couldEvictOwn(queue: Queue, tallies: Map<string, Tally>, lane: string, short: Shortfall): boolean {
+  const { overflow, head } = queue.settings;
+  if (overflow !== "evict" && overflow !== "clear") return false;
+  return (fullness(short) === "lane_full" ? [lane] : [...tallies.keys()]).some((name) => {
+    const added = tallies.get(name)?.length ?? 0;
+    const ready = added + (queue.lanes.get(name)?.lines.ready.size ?? 0);
+    return added > 0 && ready - head >= Math.max(short.queue, short.lane, 1);
   });
 }

@@ -63,10 +63,13 @@ export function storageLimitPassed(queue: Queue, growth: number): string | null 
   return passed ? filledBy(queue, `${LIMITS.heldBytes} bytes of messages`) : null;
 }
 
-function filledBy(queue: Queue, limit: string): string {
-  const { dead, notice } = queue.holdings.counts;
-  const share = `${queue.length} are ready, delayed or leased, ${dead} are dead and ${notice} are unsent expiry notices`;
-  return `The queue holds its limit of ${limit}: ${share}. Receive or purge some.`;
+/** It gives no figures, since the sender may be held to one lane. */
+function filledBy({ holdings, length }: Queue, limit: string): string {
+  const { dead, notice } = holdings.counts;
+  let most = "ready, delayed or leased messages. Receive or purge some.";
+  if (dead > length) most = 'dead messages. Redrive some, or purge the state "dead".';
+  if (notice > Math.max(dead, length)) most = 'unsent expiry notices. Mend their target, or purge the state "expired".';
+  return `The queue holds its limit of ${limit}, dead ones and unsent notices included. Most are ${most}`;
 }
 
 export function isFull(queue: Queue): boolean {

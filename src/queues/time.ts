@@ -26,15 +26,23 @@ export function advance(queue: Queue, now: number): void {
   queue.remembered.forgetDue();
 }
 
-/** When `advance` next has something to do; Infinity if it never will. */
-export function nextWakeAt(queue: Queue): number {
-  return Math.min(nextDeadline(queue), queue.remembered.emptyAt);
+/**
+ * When `advance` should next be called though no call comes; Infinity if never.
+ * A lane's next token matters only if it is `awaited`. Otherwise one wake, at the end, forgets the vacant lanes.
+ */
+export function nextWakeAt(queue: Queue, awaited = true): number {
+  const { byWake, vacantUntil } = queue.lanes;
+  const lanesAt = awaited ? byWake.first?.wakeAt : vacantUntil > queue.now ? vacantUntil : null;
+  return Math.min(nextMessageDeadline(queue), lanesAt ?? Infinity, queue.remembered.emptyAt);
 }
 
-function nextDeadline({ holdings, lanes, settings }: Queue): number {
+function nextDeadline(queue: Queue): number {
+  return Math.min(nextMessageDeadline(queue), queue.lanes.byWake.first?.wakeAt ?? Infinity);
+}
+
+function nextMessageDeadline({ holdings, settings }: Queue): number {
   return Math.min(
     holdings.byDeadline.first?.dueAt ?? Infinity,
-    lanes.byWake.first?.wakeAt ?? Infinity,
     (holdings.deadByDeath.first?.diedAt ?? Infinity) + (settings.deadTtlMs ?? Infinity),
   );
 }

@@ -44,6 +44,7 @@ export function laneViewOf(queue: Queue, lane: Lane): LaneView {
     length: lane.length,
     bytes: lane.bytes,
     counts: { ready: ready.size, delayed: delayed.size, leased: leased.size, dead: dead.size },
+    notices: lane.lines.notice.size,
     allowance: lane.metered ? lane.allowance : null,
     blockedBy: ready.first === undefined ? null : lane.blockOn(ready.first, queue.settings.unit, queue.now),
     closed: lane.closed,

@@ -44,6 +44,12 @@ export class World {
     this.timers.add(timer);
     return () => this.timers.delete(timer);
   };
+
+  /** Moves the clock on, and fires the timers that are then due. */
+  fireTimers(ms = 100) {
+    this.time += ms;
+    for (const timer of [...this.timers]) if (timer.at <= this.time && this.timers.delete(timer)) timer.fire();
+  }
 }
 
 /** Makes a call as the root token. It gives `{ status, text, body }`, or the wait that will answer `caller`. */

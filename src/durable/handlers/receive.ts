@@ -52,7 +52,7 @@ function receive(context: Context, input: Input<"receive">, leasing: boolean): A
     ticket: waiters.newTicket(),
     want: { ...source, min, max, leasing, leaseMs: input.leaseMs ?? null },
   };
-  const crowded = waitMs !== 0 && !waiters.hasRoomFor(caller.bytes);
+  const crowded = waitMs !== 0 && !waiters.hasRoomFor(receiver);
   if (input.ack) {
     // A refusal must come before the acks, since an error says that nothing happened.
     if (crowded && input.ack.length > 0) throw tooManyWaiters();

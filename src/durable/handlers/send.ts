@@ -44,13 +44,13 @@ export const sendHandlers: Handlers<"send" | "sendRaw" | "ingest"> = {
 };
 
 function send(context: Context, { drafts, single, waitMs, waitId }: SendInput): Answer | Wait {
-  const { host, queue, caller } = context;
+  const { host, queue } = context;
   const idPrefix = host.platform.randomId();
   const offers = drafts.map((draft, index) =>
     toOffer(context, draft, index, idPrefix, single || context.call.op === "sendRaw" ? "" : `messages[${index}].`),
   );
   const sender = { ...offerAll(context, offers), single, waitId };
-  if (waitMs > 0 && sender.verdicts.some(mayWait) && host.waiters.hasRoomFor(caller.bytes)) {
+  if (waitMs > 0 && sender.verdicts.some(mayWait) && host.waiters.hasRoomFor(sender)) {
     lineUp(context, sender);
     host.waiters.add(sender, waitMs);
     return sender;

@@ -19,6 +19,8 @@ export interface Attachment {
   grant: Grant;
   /** Its receives that have no deadline. Any other wait has a timer, which keeps the object in memory. */
   waits: SavedWait[];
+  /** They were too many to keep here. If the object leaves memory even so, the socket must close. */
+  overflowed?: true;
 }
 
 /** One socket: who is on it, and which of its calls wait. */
@@ -112,7 +114,7 @@ export class Connection {
       this.#socket.serializeAttachment(attachment);
     } catch {
       // The runtime alone knows how large an attachment may be.
-      this.#socket.serializeAttachment({ ...attachment, waits: [] });
+      this.#socket.serializeAttachment({ ...attachment, waits: [], overflowed: true });
       this.#tooMany = this.#saved.size;
       this.#stopStayingAwake = this.#host.platform.setTimer(LONGEST_TIMER_MS, () => this.close(GOING_AWAY));
     }

@@ -6,6 +6,8 @@ import { type Host, queueNotFound } from "../host.ts";
 import { type Attachment, Connection, GOING_AWAY } from "./connection.ts";
 import { serveFrame } from "./frames.ts";
 
+const SERVICE_RESTART = 1012;
+
 /** A queue's WebSockets. They hibernate: the object can leave memory while they, and their receives, stay open. */
 export class Sockets {
   readonly #ctx: DurableObjectState;
@@ -18,7 +20,10 @@ export class Sockets {
     this.#env = env;
     this.#host = host;
     for (const socket of ctx.getWebSockets()) {
-      if (socket.readyState === WebSocket.OPEN) this.#connect(socket, socket.deserializeAttachment());
+      if (socket.readyState !== WebSocket.OPEN) continue;
+      const attachment: Attachment = socket.deserializeAttachment();
+      if (attachment.overflowed) socket.close(SERVICE_RESTART, "The queue restarted, and its waits ended.");
+      else this.#connect(socket, attachment);
     }
   }
 

@@ -3,9 +3,9 @@ import { ApiError } from "../../protocol/errors.ts";
 import type { ReceiveReply, SendResult } from "../../protocol/replies.ts";
 import { listReply } from "../../protocol/results.ts";
 import type { Queue } from "../../queues/queue.ts";
-import type { Offer, Verdict } from "../../queues/verdict.ts";
+import type { Offer, Refusal, Verdict } from "../../queues/verdict.ts";
 import { withMessages } from "../render.ts";
-import type { Sender, Want } from "./wait.ts";
+import type { Sender, Wait, Want } from "./wait.ts";
 
 export function resultOf({ id, lane }: Offer, verdict: Verdict): SendResult {
   if (verdict.status === "accepted") {
@@ -34,11 +34,21 @@ export function receiveAnswer(want: Want, messages: string[], rest: Partial<Rece
 }
 
 /** For a send that was waiting when a commit failed. A list may have had messages accepted by earlier commits. */
-export function failedSendAnswer({ single }: Sender): Answer {
+function failedSendAnswer({ single }: Sender): Answer {
   const cause = "The queue could not store a change while this send waited";
   return errorAnswer(
     single
       ? new ApiError("unavailable", `${cause}. Nothing was added: try again.`)
       : new ApiError("outcome_unknown", `${cause}. Part of the list may be in it: send it again with the same ids.`),
   );
+}
+
+export function refuseParcels(sender: Sender, verdict: Refusal): void {
+  for (const { index } of sender.parcels) sender.verdicts[index] = verdict;
+}
+
+/** For a wait that ends because its queue was deleted, or a turn failed. */
+export function lastAnswer(wait: Wait, why: "deleted" | "failed"): Answer {
+  if (wait.kind === "receiver") return receiveAnswer(wait.want, [], { drained: why === "deleted" });
+  return why === "deleted" ? sendAnswer(wait) : failedSendAnswer(wait);
 }

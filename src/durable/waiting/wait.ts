@@ -60,3 +60,10 @@ export interface Parcel {
 }
 
 export type Wait = Receiver | Sender;
+
+/** What each further message of a waiting list takes in memory, beside its share of the request. */
+const OFFER_BYTES = 200;
+
+export function bytesHeld(wait: Wait): number {
+  return wait.caller.bytes + (wait.kind === "sender" ? OFFER_BYTES * (wait.offers.length - 1) : 0);
+}

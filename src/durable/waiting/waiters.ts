@@ -3,11 +3,15 @@ import { LIMITS } from "../../protocol/limits.ts";
 import type { Queue } from "../../queues/queue.ts";
 import { type Refusal, refusal } from "../../queues/verdict.ts";
 import type { Host, Turn } from "../host.ts";
-import { countRefusals, failedSendAnswer, receiveAnswer, sendAnswer } from "./answers.ts";
+import { countRefusals, lastAnswer, receiveAnswer, refuseParcels, sendAnswer } from "./answers.ts";
 import { tryReceive } from "./receive.ts";
 import { Receivers } from "./receivers.ts";
 import { Senders } from "./senders.ts";
-import type { Sender, Wait } from "./wait.ts";
+import { bytesHeld, type Receiver, type Sender, type Wait } from "./wait.ts";
+
+/** A turn holds all its replies until it commits. Past this, the other receives are served once those have left. */
+const TURN_REPLY_CHARS = 4 * 1024 * 1024;
+const SEQUEL_MS = 20;
 
 /** The calls that wait on a queue. They outlive its index, and are answered only after the commit that served them. */
 export class Waiters {
@@ -20,6 +24,9 @@ export class Waiters {
   /** Those that began in this turn, and those that it has served. */
   #fresh: Wait[] = [];
   #answered: [Wait, Answer][] = [];
+  #answeredChars = 0;
+  /** A turn could not serve all that it might have, and another is on its way. */
+  #hasSequel = false;
   #bytes = 0;
   #tickets = 0;
 
@@ -47,8 +54,8 @@ export class Waiters {
     return ++this.#tickets;
   }
 
-  hasRoomFor(bytes: number): boolean {
-    return this.size < LIMITS.waiters && this.#bytes + bytes <= LIMITS.waiterBytes;
+  hasRoomFor(wait: Wait): boolean {
+    return this.size < LIMITS.waiters && this.#bytes + bytesHeld(wait) <= LIMITS.waiterBytes;
   }
 
   /** Within a turn. A sender's parcels are already with `senders`. With `waitMs` false there is no timer. */
@@ -65,7 +72,7 @@ export class Waiters {
   /** Takes up a wait that began before the object hibernated. */
   restore(wait: Wait): void {
     this.#open.set(wait, null);
-    this.#bytes += wait.caller.bytes;
+    this.#bytes += bytesHeld(wait);
     if (wait.kind === "receiver") {
       this.#receivers.add(wait);
       this.#tickets = Math.max(this.#tickets, wait.ticket);
@@ -76,6 +83,7 @@ export class Waiters {
   /** Serves all that the turn's changes allow. Each one served may allow more. */
   serve(turn: Turn): void {
     const { queue } = turn;
+    queue.stirredAll ||= this.#hasSequel;
     do {
       const stirred = queue.stirredAll || this.size === 0 ? null : [...queue.stirred];
       queue.stirred.clear();
@@ -83,11 +91,7 @@ export class Waiters {
       this.senders.serve(queue, stirred);
       if (stirred?.length === 0) continue;
       // The last message of a closed queue ends the wait of every receiver, whichever lane it names.
-      this.#receivers.offer(queue.drained ? null : stirred, (receiver) => {
-        if (!receiver.caller.present()) return this.#remove(receiver);
-        const answer = tryReceive(turn, receiver, this.senders, true);
-        return answer !== null && this.#finish(receiver, answer);
-      });
+      this.#receivers.offer(queue.drained ? null : stirred, (receiver) => this.#serveReceiver(turn, receiver));
     } while (this.size > 0 && queue.stirred.size > 0);
   }
 
@@ -119,6 +123,7 @@ export class Waiters {
   deliverAnswers(): void {
     const answered = this.#answered;
     this.#answered = [];
+    this.#answeredChars = 0;
     this.#fresh = [];
     for (const [wait, answer] of answered) wait.caller.reply(answer);
   }
@@ -135,6 +140,25 @@ export class Waiters {
     }
     this.senders.clear();
     this.deliverAnswers();
+  }
+
+  #serveReceiver(turn: Turn, receiver: Receiver): boolean {
+    if (!receiver.caller.present()) return this.#remove(receiver);
+    if (this.#answeredChars >= TURN_REPLY_CHARS) {
+      if (!this.#hasSequel) this.#host.platform.setTimer(SEQUEL_MS, () => this.#sequel());
+      this.#hasSequel = true;
+      return false;
+    }
+    const answer = tryReceive(turn, receiver, this.senders, true);
+    return answer !== null && this.#finish(receiver, answer);
+  }
+
+  #sequel(): void {
+    this.#hasSequel = false;
+    if (this.size === 0) return;
+    this.#host.unattendedTurn(({ queue }) => {
+      queue.stirredAll = true;
+    });
   }
 
   /** A receive gets what there is, and a send its refusal. */
@@ -160,7 +184,7 @@ export class Waiters {
     if (!this.#open.has(wait)) return true;
     this.#open.get(wait)?.();
     this.#open.delete(wait);
-    this.#bytes -= wait.caller.bytes;
+    this.#bytes -= bytesHeld(wait);
     if (wait.kind === "receiver") this.#receivers.remove(wait);
     else for (const parcel of [...wait.parcels]) this.senders.remove(parcel);
     const namesakes = this.#byWaitId.get(wait.waitId ?? "");
@@ -170,15 +194,7 @@ export class Waiters {
 
   #finish(wait: Wait, answer: Answer): true {
     this.#answered.push([wait, answer]);
+    this.#answeredChars += answer.json?.length ?? 0;
     return this.#remove(wait);
   }
-}
-
-function refuseParcels(sender: Sender, verdict: Refusal): void {
-  for (const { index } of sender.parcels) sender.verdicts[index] = verdict;
-}
-
-function lastAnswer(wait: Wait, why: "deleted" | "failed"): Answer {
-  if (wait.kind === "receiver") return receiveAnswer(wait.want, [], { drained: why === "deleted" });
-  return why === "deleted" ? sendAnswer(wait) : failedSendAnswer(wait);
 }

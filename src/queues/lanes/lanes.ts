@@ -10,6 +10,8 @@ export class Lanes {
   readonly byWake = new SortedSet<Lane>((a, b) => (a.wakeAt ?? 0) - (b.wakeAt ?? 0) || a.key - b.key);
   /** Drained lanes that no receive has reported yet. */
   readonly unreported = new SortedSet<Lane>(byKey);
+  /** By then every lane that only its debt keeps has paid it off. */
+  vacantUntil = 0;
   readonly #queue: Queue;
   readonly #lanes = new Map<string, Lane>();
   /** Only eviction needs a ranking, so it is brought up to date only when asked for. */
@@ -112,9 +114,11 @@ export class Lanes {
     const { now, settings } = this.#queue;
     const held = tokens(rate, debt, now);
     if (held === rate.limit) return null;
+    const paidAt = refilledAt(rate, debt, rate.limit);
+    if (vacant) this.vacantUntil = Math.max(this.vacantUntil, paidAt);
     // At a rendezvous the messages wait with their senders.
     if (lines.ready.size > held || settings.capacity === 0) return refilledAt(rate, debt, held + 1);
-    return vacant ? refilledAt(rate, debt, rate.limit) : null;
+    return vacant ? paidAt : null;
   }
 
   #forget(lane: Lane): void {

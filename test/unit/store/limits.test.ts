@@ -18,7 +18,7 @@ test("a queue at every limit at once fits its isolate, refuses more whatever `ov
   queue.fill(LIMITS.heldMessages, (at) => ({ id: String(at).padStart(36, "i"), lane: lane(at), body: at }));
   const { messages } = queue.call("receive", { max: 3 }).body;
   queue.call("nack", { receipts: messages.map(({ receipt }) => receipt), action: "dead" });
-  expectFull({ lane: lane(0) }, "250000 messages: 249997 are ready, delayed or leased, 3 are dead");
+  expectFull({ lane: lane(0) }, "250000 messages, dead ones and unsent notices included. Most are ready");
   expect(queue.host.turn((turn) => indexBytes(turn.queue))).toBeLessThanOrEqual(ISOLATE_INDEX_BYTES);
 
   queue.restart();
