@@ -1,3 +1,3 @@
 import { Millrace } from "millrace/client";
 
-export const millrace = new Millrace({ url: process.env.MILLRACE_URL ?? "", token: process.env.MILLRACE_TOKEN ?? "" });
+export const millrace = new Millrace({ url: process.env.MILLRACE_URL, token: process.env.MILLRACE_TOKEN });

@@ -3,6 +3,8 @@ import { describe, MillraceError } from "./errors.ts";
 /** A JSON value as text. It is sent as it stands, so `12345678901234567890` and `1.10` stay so. */
 export class JsonText {
   readonly text: string;
+  /** Without it, any `{ text }` would pass for one, whatever a queue's type of body. */
+  declare private readonly nominal: never;
 
   constructor(text: string) {
     this.text = text;
@@ -13,9 +15,24 @@ export class JsonText {
   }
 }
 
+/** What `JSON.stringify` would write as `{}`, losing all that it holds. */
+const OPAQUE = /^\[object (Promise|Map|Set|Blob|File|ReadableStream|FormData|Request|Response)\]$/;
+
+/** The JSON of a call's options. JSON would turn NaN and Infinity into `null`, which means the default. */
+export function encodeFields(fields: object): string {
+  const text = stringify(fields, "options");
+  if (text.includes("null")) JSON.stringify(fields, refuseNonFinite);
+  return text;
+}
+
+function refuseNonFinite(field: string, value: unknown): unknown {
+  if (typeof value !== "number" || Number.isFinite(value)) return value;
+  throw new MillraceError("invalid", `${field} is ${value}. Give a whole number, or leave it out.`, { field });
+}
+
 /** The JSON of a message, or of a change to one. Other fields pass as they are, for the server to judge. */
 export function encodeMessage({ body, ...fields }: { body?: unknown }): string {
-  const rest = stringify(fields, "message");
+  const rest = encodeFields(fields);
   if (body === undefined) return rest;
   return withFields(`{${encodeBody(body)}}`, rest);
 }
@@ -44,6 +61,8 @@ function checked(text: string): string {
 
 function stringify(value: unknown, field: string): string {
   try {
+    const opaque = OPAQUE.exec(Object.prototype.toString.call(value));
+    if (opaque && !("toJSON" in (value as object))) throw new TypeError(`it is a ${opaque[1]}`);
     const text = JSON.stringify(value);
     if (text === undefined) throw new TypeError(`it is a ${typeof value}`);
     return text;

@@ -1,5 +1,6 @@
 import { nameFault, QUEUE_NAME, QUEUE_NAME_RULE } from "../protocol/names.ts";
 import type { QueueOperationName } from "../protocol/operations.ts";
+import { encodeFields } from "./body.ts";
 import { MillraceError } from "./errors.ts";
 import { type Http, type Parts, parseReply } from "./http.ts";
 import { retrying } from "./retry.ts";
@@ -40,7 +41,7 @@ export class Endpoint {
   }
 
   async json<Reply>(operation: QueueOperationName, fields?: object, parts: QueueParts = {}): Promise<Reply> {
-    return parseReply(await this.text(operation, { body: JSON.stringify(fields), ...parts }));
+    return parseReply(await this.text(operation, { body: fields && encodeFields(fields), ...parts }));
   }
 
   /** A call that the server may hold. A retry waits only for what is left of `waitMs`. */

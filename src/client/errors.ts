@@ -35,8 +35,11 @@ export class MillraceError extends Error {
 }
 
 /** Whether `error` is a `MillraceError` with one of these codes. */
-export function hasCode(error: unknown, ...codes: MillraceErrorCode[]): error is MillraceError {
-  return error instanceof MillraceError && codes.includes(error.code);
+export function hasCode<Code extends MillraceErrorCode>(
+  error: unknown,
+  ...codes: Code[]
+): error is MillraceError & { readonly code: Code } {
+  return error instanceof MillraceError && codes.includes(error.code as Code);
 }
 
 /** The error in an answer. A proxy on the way answers in its own words, and then only the status tells. */
@@ -76,4 +79,15 @@ export function describe(error: unknown): string {
     // Anything can be thrown, even an object with no `toString`.
     return "an error with no text";
   }
+}
+
+/** Calls a listener of the user's. Whether it throws or rejects, the failure goes to `failed` and no further. */
+export function notify(listener: () => unknown, failed: (error: unknown) => void): void {
+  new Promise((resolve) => resolve(listener())).catch(failed);
+}
+
+/** An option that the server never sees, and so cannot judge. */
+export function checkNumber(field: string, given: unknown, least: number): void {
+  if (given === undefined || (typeof given === "number" && given >= least)) return;
+  throw new MillraceError("invalid", `${field} must be a number, at least ${least}.`, { field });
 }

@@ -1,7 +1,7 @@
-import { answerError, describe, MillraceError } from "./errors.ts";
-import { retrying } from "./retry.ts";
+import { answerError, checkNumber, describe, MillraceError } from "./errors.ts";
+import { checkRetry, retrying } from "./retry.ts";
 import type { Route } from "./routes.ts";
-import { onAbort } from "./timing.ts";
+import { LONGEST_TIMER_MS, onAbort } from "./timing.ts";
 import type { ClientOptions } from "./types.ts";
 
 export interface Parts {
@@ -28,8 +28,9 @@ export class Http {
   readonly options: ClientOptions;
 
   constructor(options: ClientOptions) {
-    const { url, token } = options;
-    if (!/^https?:\/\/[^?#@]+$/i.test(url ?? "") || !URL.canParse(url)) {
+    const url = String(options?.url).trim();
+    const token = options?.token;
+    if (!/^https?:\/\/[^?#@]+$/i.test(url) || !URL.canParse(url)) {
       throw new MillraceError("invalid", "The URL must start with http:// or https://, and hold no login or query.", {
         field: "url",
       });
@@ -37,12 +38,14 @@ export class Http {
     if (typeof token !== "string" || !/^[ -~]+$/.test(token.trim())) {
       throw new MillraceError("invalid", "The token must be a line of ASCII text, and not empty.", { field: "token" });
     }
-    this.url = url.trim().replace(/\/+$/, "");
+    checkNumber("timeoutMs", options.timeoutMs, 1);
+    checkRetry(options.retry);
+    this.url = url.replace(/\/+$/, "");
     this.options = { ...options, token: token.trim() };
   }
 
   get timeoutMs(): number {
-    return this.options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+    return Math.min(this.options.timeoutMs ?? DEFAULT_TIMEOUT_MS, LONGEST_TIMER_MS);
   }
 
   call(route: Route, parts: Parts = {}): Promise<string> {
@@ -54,7 +57,7 @@ export class Http {
     const { fetch: send = fetch, token } = this.options;
     const hangUp = parts.hangUp ?? (method === "GET" || method === "HEAD" ? parts.signal : undefined);
     const connection = new AbortController();
-    const limitMs = this.timeoutMs + (parts.waitMs ?? 0);
+    const limitMs = Math.min(this.timeoutMs + Math.max(Number(parts.waitMs) || 0, 0), LONGEST_TIMER_MS);
     const timer = setTimeout(() => connection.abort(new Error(`no answer in ${limitMs} ms`)), limitMs);
     const stopListening = onAbort(hangUp, () => connection.abort());
     let response: Response;

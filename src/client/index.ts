@@ -22,4 +22,27 @@ export type { Logger, LoggerOptions } from "./logger.ts";
 export { Millrace } from "./millrace.ts";
 export type { Queue } from "./queue.ts";
 export type { RetryOptions } from "./retry.ts";
-export type * from "./types.ts";
+export type {
+  ClientOptions,
+  Envelope,
+  ExactBody,
+  IngestItem,
+  Leased,
+  ListMessagesOptions,
+  ListQueuesOptions,
+  Message,
+  MessageChange,
+  NackOptions,
+  Name,
+  Outgoing,
+  Page,
+  PageOptions,
+  Patch,
+  Receipt,
+  Received,
+  ReceiveOptions,
+  SendOptions,
+  SendRawOptions,
+  TakeOptions,
+  TokenRequest,
+} from "./types.ts";

@@ -3,14 +3,17 @@ import type { LaneView } from "../protocol/replies.ts";
 import type { GivenLaneSettings } from "../protocol/settings-schema.ts";
 import { CREATE_ONLY, type Endpoint } from "./endpoint.ts";
 import type { Parts } from "./http.ts";
+import type { Sender } from "./sender.ts";
 import type { Abortable, Name, Patch } from "./types.ts";
 
 /** One writer's or tenant's line within a queue. */
 export class Lane {
   readonly name: string;
   readonly #endpoint: Endpoint;
+  readonly #sender: Sender;
 
-  constructor(endpoint: Endpoint, name: Name) {
+  constructor(endpoint: Endpoint, sender: Sender, name: Name) {
+    this.#sender = sender;
     this.#endpoint = endpoint;
     this.name = String(name ?? "");
   }
@@ -38,8 +41,9 @@ export class Lane {
     return this.#call("release", { amount });
   }
 
-  /** Refuses its sends. What it holds still drains. */
-  close(): Promise<LaneView> {
+  /** Refuses its sends, once those made before this call are answered. What it holds still drains. */
+  async close(): Promise<LaneView> {
+    await this.#sender.caughtUp();
     return this.#call("closeLane");
   }
 

@@ -33,7 +33,8 @@ export function listJson(key: string, entries: readonly Entry[]): string {
 export class Line<Item extends Entry> {
   readonly #call: (batch: Item[]) => Promise<void>;
   readonly #items: Item[] = [];
-  #running: Promise<void> | undefined;
+  /** The call under way, or the end of the tick before the first. */
+  #step: Promise<void> | undefined;
 
   /** `call` reports to the entries itself, and never rejects. */
   constructor(call: (batch: Item[]) => Promise<void>) {
@@ -46,7 +47,7 @@ export class Line<Item extends Entry> {
 
   add(item: Item): void {
     this.#items.push(item);
-    this.#running ??= this.#run();
+    if (!this.#step) void this.#run();
   }
 
   /** False if it has left already. */
@@ -56,14 +57,20 @@ export class Line<Item extends Entry> {
     return at >= 0;
   }
 
-  /** Resolves when nothing is gathered or under way. */
-  async idle(): Promise<void> {
-    await this.#running;
+  /** Resolves when all that was added so far has been answered, however much is added meanwhile. */
+  async caughtUp(): Promise<void> {
+    const earlier = new Set<Item | undefined>(this.#items);
+    while (earlier.has(this.#items[0])) await this.#step;
+    await this.#step;
   }
 
   async #run(): Promise<void> {
-    await undefined;
-    while (this.#items.length > 0) await this.#call(this.#items.splice(0, fitting(this.#items)));
-    this.#running = undefined;
+    this.#step = Promise.resolve();
+    await this.#step;
+    while (this.#items.length > 0) {
+      this.#step = this.#call(this.#items.splice(0, fitting(this.#items)));
+      await this.#step;
+    }
+    this.#step = undefined;
   }
 }

@@ -1,7 +1,7 @@
 import type { Severity } from "../protocol/names.ts";
 import type { SendListReply } from "../protocol/replies.ts";
 import { encodeMessage } from "./body.ts";
-import { describe } from "./errors.ts";
+import { describe, notify } from "./errors.ts";
 import { type Http, parseReply } from "./http.ts";
 import { type Entry, Line, listJson } from "./line.ts";
 import { FRONT_ROUTES } from "./routes.ts";
@@ -49,9 +49,9 @@ export class Logger {
     return this.#lost + this.#overflow;
   }
 
-  /** Resolves when all that was logged has been answered. */
+  /** Resolves when all that was logged so far has been answered. */
   flush(): Promise<void> {
-    return this.#line.idle();
+    return this.#line.caughtUp();
   }
 
   #method(severity: Severity): LogMethod {
@@ -91,10 +91,11 @@ export class Logger {
     const { onError = (error: Error) => console.warn(`millrace: ${error.message}`) } = this.#options;
     const entries = count === 1 ? "1 log entry" : `${count} log entries`;
     this.#lost += count;
-    try {
-      onError(new Error(`Lost ${entries} for "${this.#queue}": ${describe(cause)}`, { cause }));
-    } catch {
-      // There is nobody left to tell.
-    }
+    const error = new Error(`Lost ${entries} for "${this.#queue}": ${describe(cause)}`, { cause });
+    // If that fails too, there is nobody left to tell.
+    notify(
+      () => onError(error),
+      () => {},
+    );
   }
 }

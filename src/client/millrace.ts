@@ -1,6 +1,6 @@
 import type { FrontOperationName } from "../protocol/operations.ts";
 import type { SendListReply, Summary, Totals } from "../protocol/replies.ts";
-import { encodeMessage } from "./body.ts";
+import { encodeFields, encodeMessage } from "./body.ts";
 import { Endpoint } from "./endpoint.ts";
 import { Http, type Parts, parseReply } from "./http.ts";
 import { Logger, type LoggerOptions } from "./logger.ts";
@@ -61,8 +61,8 @@ export class Millrace {
   }
 
   /** Makes a scoped token. Only the root token may. */
-  createToken(request: TokenRequest): Promise<{ token: string; expiresAt: number }> {
-    return this.#call("createToken", { body: JSON.stringify(request) });
+  async createToken(request: TokenRequest): Promise<{ token: string; expiresAt: number }> {
+    return this.#call("createToken", { body: encodeFields(request) });
   }
 
   async #call<Reply>(operation: FrontOperationName, parts: Parts): Promise<Reply> {

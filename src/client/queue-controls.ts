@@ -4,14 +4,17 @@ import type { GivenSettings } from "../protocol/settings-schema.ts";
 import { CREATE_ONLY, type Endpoint } from "./endpoint.ts";
 import { Lane } from "./lane.ts";
 import { everyItem } from "./pages.ts";
+import type { Sender } from "./sender.ts";
 import type { Abortable, InLane, Name, Page, PageOptions, Patch } from "./types.ts";
 
 /** The calls on a queue that carry no message. */
 export class QueueControls {
   readonly name: string;
   readonly #endpoint: Endpoint;
+  readonly #sender: Sender;
 
-  constructor(endpoint: Endpoint) {
+  constructor(endpoint: Endpoint, sender: Sender) {
+    this.#sender = sender;
     this.#endpoint = endpoint;
     this.name = endpoint.queue;
   }
@@ -49,8 +52,9 @@ export class QueueControls {
     return this.#endpoint.json("resume");
   }
 
-  /** Refuses sends. What it holds still drains. */
-  close(): Promise<View> {
+  /** Refuses sends, once those made before this call are answered. What it holds still drains. */
+  async close(): Promise<View> {
+    await this.#sender.caughtUp();
     return this.#endpoint.json("close");
   }
 
@@ -77,8 +81,9 @@ export class QueueControls {
     return this.#endpoint.json("redrive", filter);
   }
 
-  /** Pushes all that is ready, without waiting for full batches. */
-  flush(): Promise<{ flushed: number }> {
+  /** Pushes all that is ready, the sends made before this call included, without waiting for full batches. */
+  async flush(): Promise<{ flushed: number }> {
+    await this.#sender.caughtUp();
     return this.#endpoint.json("flush");
   }
 
@@ -93,7 +98,7 @@ export class QueueControls {
   }
 
   lane(name: Name): Lane {
-    return new Lane(this.#endpoint, name);
+    return new Lane(this.#endpoint, this.#sender, name);
   }
 
   listLanes({ signal, ...query }: PageOptions = {}): Promise<Page<"lanes", LaneView>> {

@@ -1,7 +1,7 @@
 import type { QueueOperationName } from "../protocol/operations.ts";
 import type { SendListReply, SendResult, SettleResult } from "../protocol/replies.ts";
 import { mergedAcks } from "./acks.ts";
-import { encodeMessage } from "./body.ts";
+import { encodeFields, encodeMessage } from "./body.ts";
 import { Consumer } from "./consume/consumer.ts";
 import { type IterateOptions, iterate } from "./consume/iterate.ts";
 import { Link } from "./consume/link.ts";
@@ -33,7 +33,7 @@ export class Queue<Body = unknown> extends QueueControls {
   readonly #decode: Decoder;
 
   constructor(shared: Shared, decode: Decoder = decodeValues) {
-    super(shared.endpoint);
+    super(shared.endpoint, shared.sender);
     this.#shared = shared;
     this.#decode = decode;
   }
@@ -113,6 +113,8 @@ export class Queue<Body = unknown> extends QueueControls {
   /** Closes the queue now, and yields what is left as `messages` does. */
   dispose(options?: IterateOptions<Body>): AsyncGenerator<T.Leased<Body>, void> {
     const closed = this.close();
+    // Its failure is thrown by the iterator, which may be started later or never.
+    closed.catch(() => {});
     const rest = this.messages(options);
     return (async function* () {
       await closed;
@@ -158,7 +160,7 @@ export class Queue<Body = unknown> extends QueueControls {
     const { signal, ...fields } = options;
     const reply = await this.#shared.endpoint.waiting<T.Received<Item>>(operation, options, {
       repeatable: false,
-      parts: (wait) => ({ body: JSON.stringify({ ...fields, ...wait }) }),
+      parts: (wait) => ({ body: encodeFields({ ...fields, ...wait }) }),
       parse: this.#decode,
     });
     if (reply.cancelled) signal?.throwIfAborted();

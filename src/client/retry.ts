@@ -1,4 +1,4 @@
-import { hasCode, MillraceError } from "./errors.ts";
+import { checkNumber, hasCode, MillraceError } from "./errors.ts";
 import { sleep } from "./timing.ts";
 
 export interface RetryOptions {
@@ -10,6 +10,17 @@ export interface RetryOptions {
   maxBackoffMs?: number;
   /** Also repeat a call that may have taken effect, at the risk of a duplicate. Default false. */
   doubtful?: boolean;
+}
+
+export function checkRetry(options: RetryOptions = {}): void {
+  if (typeof options !== "object") {
+    throw new MillraceError("invalid", "retry must be an object. For no retries, give { attempts: 1 }.", {
+      field: "retry",
+    });
+  }
+  checkNumber("retry.attempts", options?.attempts, 1);
+  checkNumber("retry.backoffMs", options?.backoffMs, 0);
+  checkNumber("retry.maxBackoffMs", options?.maxBackoffMs, 0);
 }
 
 export function backoffMs(options: RetryOptions, attempt: number, error?: unknown): number {

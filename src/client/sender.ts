@@ -1,6 +1,6 @@
 import { ERROR_STATUS, type ErrorCode } from "../protocol/errors.ts";
 import type { SendListReply, SendResult } from "../protocol/replies.ts";
-import { encodeMessage, withFields } from "./body.ts";
+import { encodeFields, encodeMessage, withFields } from "./body.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { hasCode, MillraceError } from "./errors.ts";
 import { parseReply } from "./http.ts";
@@ -26,8 +26,8 @@ export function hasId(message: { id?: Name | null } | null): boolean {
 export class Sender {
   readonly #endpoint: Endpoint;
   readonly #line = new Line<Send>((batch) => this.#deliver(batch));
-  /** By lane: resolves when all the sends that wait in it have been answered. */
-  readonly #waits = new Map<string, Promise<unknown>>();
+  /** By lane: when all the sends that wait in it have been answered, and the last of their deadlines. */
+  readonly #waits = new Map<string, { done: Promise<unknown>; endsAt: number }>();
 
   constructor(endpoint: Endpoint) {
     this.#endpoint = endpoint;
@@ -42,6 +42,11 @@ export class Sender {
   list(messages: readonly Outgoing[], waiting: Waiting): Promise<SendListReply> {
     const json = `{"messages":[${messages.map(encodeMessage).join(",")}]}`;
     return this.#join({ json, alone: true, repeatable: messages.every(hasId), lane: messages[0]?.lane }, waiting);
+  }
+
+  /** Resolves when the sends made so far have been answered, but for those that wait for room. */
+  caughtUp(): Promise<void> {
+    return this.#line.caughtUp();
   }
 
   #join<Reply>(what: Pick<Send, "json" | "alone" | "repeatable" | "lane">, waiting: Waiting): Promise<Reply> {
@@ -83,7 +88,7 @@ export class Sender {
   }
 
   async #alone({ json, repeatable, waiting, resolve, reject }: Send, waitMs: number | undefined): Promise<void> {
-    const parts = (wait: object): { body: string } => ({ body: withFields(json, JSON.stringify(wait)) });
+    const parts = (wait: object): { body: string } => ({ body: withFields(json, encodeFields(wait)) });
     await this.#endpoint
       .waiting("send", { ...waiting, waitMs }, { repeatable, parts })
       .then(resolve, (error) =>
@@ -93,26 +98,28 @@ export class Sender {
 
   /**
    * A send that waits steps out of the line, so as to hold up no other. It stays behind the earlier ones that wait in
-   * its lane, until its own time is up: calls under way together could reach the server in any order.
+   * its lane, since calls under way together could reach the server in any order. It passes them only when its own
+   * time is up and theirs is not.
    */
   #wait(send: Send, waitMs: number): void {
-    const lane = String(send.lane ?? "");
+    const lane = String(send.lane ?? "default");
     const ahead = this.#waits.get(lane);
-    const leftMs = (): number => Math.min(waitMs, Math.max(0, send.calledAt + waitMs - Date.now()));
+    const endsAt = send.calledAt + waitMs;
+    const leftMs = (): number => Math.min(waitMs, Math.max(0, endsAt - Date.now()));
     const go = async (): Promise<void> => {
       // A wait with a name must be on the server, where others can cancel it.
       if (!ahead || send.waiting.waitId !== undefined) return this.#alone(send, waitMs);
       const turn = new AbortController();
       const stopListening = onAbort(send.waiting.signal, () => turn.abort());
-      void ahead.then(() => turn.abort());
-      await sleep(leftMs(), turn.signal);
+      void ahead.done.then(() => turn.abort());
+      await sleep(ahead.endsAt > endsAt ? leftMs() : Number.POSITIVE_INFINITY, turn.signal);
       stopListening();
       return this.#alone(send, leftMs());
     };
-    const done: Promise<unknown> = Promise.all([ahead, go()]).then(
-      () => this.#waits.get(lane) === done && this.#waits.delete(lane),
+    const done: Promise<unknown> = Promise.all([ahead?.done, go()]).then(
+      () => this.#waits.get(lane)?.done === done && this.#waits.delete(lane),
     );
-    this.#waits.set(lane, done);
+    this.#waits.set(lane, { done, endsAt: Math.max(endsAt, ahead?.endsAt ?? 0) });
   }
 }
 

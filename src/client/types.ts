@@ -4,9 +4,10 @@ import type { JsonText } from "./body.ts";
 import type { RetryOptions } from "./retry.ts";
 
 export interface ClientOptions {
-  /** Where Millrace is served, with the path that it is mounted on, if any. */
-  url: string;
-  token: string;
+  /** Where Millrace is served, with the path that it is mounted on, if any. `undefined` throws. */
+  url: string | URL | undefined;
+  /** `undefined` throws, so that an environment variable can be passed as it is. */
+  token: string | undefined;
   /** In place of the global one: a service binding's, say. `consume` then polls, unless `WebSocket` is given too. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   /** In place of the global one. `false`: `consume` uses long polling only. */

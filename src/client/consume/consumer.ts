@@ -1,5 +1,5 @@
 import { LIMITS } from "../../protocol/limits.ts";
-import { describe, hasCode, isTransient, MillraceError } from "../errors.ts";
+import { describe, hasCode, isTransient, MillraceError, notify } from "../errors.ts";
 import { backoffMs } from "../retry.ts";
 import { onAbort, sleep } from "../timing.ts";
 import type { Leased } from "../types.ts";
@@ -27,6 +27,11 @@ export class Consumer<Body = unknown> {
   #wake: (() => void) | undefined;
 
   constructor(link: Link, handler: Handler<Body>, options: ConsumeOptions<Body>) {
+    if (typeof handler !== "function") {
+      // Calling it would throw, and so spend every attempt of every message.
+      throw new MillraceError("invalid", "Give the handler first: consume(handler, options).", { field: "handler" });
+    }
+    wholeNumber("leaseMs", options.leaseMs ?? undefined, 1);
     const concurrency = wholeNumber("concurrency", options.concurrency, 1);
     this.#slots = concurrency + wholeNumber("prefetch", options.prefetch, 0);
     this.#link = link;
@@ -108,7 +113,11 @@ export class Consumer<Body = unknown> {
     const { messages, drained, drainedLanes, lapsed } = await this.#link.receive<Body>(fields, this.#stopping.signal);
     this.#runner.add(messages);
     onAbort(lapsed, this.#leases.loseAll);
-    for (const name of drainedLanes) onLaneDrained?.(name);
+    for (const name of drainedLanes)
+      notify(
+        () => onLaneDrained?.(name),
+        (error) => this.#report(error),
+      );
     return drained || (lane !== undefined && drainedLanes.includes(String(lane)));
   }
 
@@ -129,13 +138,13 @@ export class Consumer<Body = unknown> {
   #report(error: unknown, message?: Leased<Body>): void {
     const { onError } = this.#options;
     const subject = `millrace: consuming "${this.#link.queue}"`;
-    try {
-      if (onError) onError(error, message);
-      else if (message) console.warn(`${subject}: message ${JSON.stringify(message.id)} failed:`, error);
-      else console.warn(`${subject}: ${describe(error)}`);
-    } catch (thrown) {
-      console.warn(`${subject}: onError threw:`, thrown);
-    }
+    if (onError)
+      notify(
+        () => onError(error, message),
+        (thrown) => console.warn(`${subject}: onError threw:`, thrown),
+      );
+    else if (message) console.warn(`${subject}: message ${JSON.stringify(message.id)} failed:`, error);
+    else console.warn(`${subject}: ${describe(error)}`);
   }
 }
 

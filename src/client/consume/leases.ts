@@ -11,6 +11,10 @@ const BLIND_BEAT_MS = 1000;
 export class Lease<Body> {
   readonly message: Leased<Body>;
   lost = false;
+  /** When it was granted or last extended, by `performance.now()`. */
+  renewedAt = performance.now();
+  /** An extension was asked for since then. */
+  asked = false;
   #controller: AbortController | undefined;
 
   constructor(message: Leased<Body>) {
@@ -36,7 +40,10 @@ export class Leases<Body> {
   readonly #leaseMs: number | undefined;
   readonly #extend: (receipts: string[]) => Promise<SettleResult[]>;
   #timer: ReturnType<typeof setTimeout> | undefined;
+  /** How long a lease lasts. Infinite if we cannot tell. */
+  #spanMs = 0;
   #beatMs = 0;
+  #catchingUp: Promise<void> | undefined;
   #beatAt = Number.POSITIVE_INFINITY;
 
   /** `extend` never rejects: it answers no results if it got none. */
@@ -49,10 +56,23 @@ export class Leases<Body> {
     const leases = messages.map((message) => new Lease(message));
     for (const lease of leases) this.#held.add(lease);
     if (messages[0]) {
-      this.#beatMs = Math.max(SHORTEST_BEAT_MS, this.#leaseMs ? this.#leaseMs / 3 : guessBeatMs(messages[0]));
+      this.#spanMs = this.#leaseMs ?? guessSpanMs(messages[0]);
+      this.#beatMs = Math.max(SHORTEST_BEAT_MS, this.#leaseMs ? this.#leaseMs / 3 : guessBeatMs(this.#spanMs));
       this.#arm();
     }
     return leases;
+  }
+
+  /** Handlers that never yield to the event loop keep the timer from firing, so the next must wait for `catchUp`. */
+  get overdue(): boolean {
+    return this.#catchingUp !== undefined || performance.now() > this.#beatAt;
+  }
+
+  catchUp(): Promise<void> {
+    this.#catchingUp ??= this.#beat().then(() => {
+      this.#catchingUp = undefined;
+    });
+    return this.#catchingUp;
   }
 
   release(lease: Lease<Body>): void {
@@ -77,21 +97,42 @@ export class Leases<Body> {
     this.#timer = setTimeout(() => this.#beat(), this.#beatMs);
   }
 
-  #beat(): void {
+  async #beat(): Promise<void> {
+    clearTimeout(this.#timer);
     this.#beatAt = Number.POSITIVE_INFINITY;
+    for (const lease of this.#held) {
+      // Out of our reach, the server lets it lapse without a word.
+      if (lease.asked && performance.now() - lease.renewedAt >= this.#spanMs) this.#lose(lease);
+      lease.asked = true;
+    }
     const leases = [...this.#held];
     if (leases.length > 0) this.#arm();
-    while (leases.length > 0) void this.#renew(leases.splice(0, LIMITS.listLength));
+    const calls: Promise<void>[] = [];
+    while (leases.length > 0) calls.push(this.#renew(leases.splice(0, LIMITS.listLength)));
+    await Promise.all(calls);
   }
 
   async #renew(leases: Lease<Body>[]): Promise<void> {
     const results = await this.#extend(leases.map((lease) => lease.message.receipt));
-    for (const [at, lease] of leases.entries()) if (results[at] === "stale" && this.#held.delete(lease)) lease.lose();
+    for (const [at, lease] of leases.entries()) {
+      if (results[at] === "stale") this.#lose(lease);
+      if (results[at] !== "ok") continue;
+      lease.renewedAt = performance.now();
+      lease.asked = false;
+    }
+  }
+
+  #lose(lease: Lease<Body>): void {
+    if (this.#held.delete(lease)) lease.lose();
   }
 }
 
-function guessBeatMs({ leaseEndsAt, sentAt }: Leased<unknown>): number {
+function guessSpanMs({ leaseEndsAt, sentAt }: Leased<unknown>): number {
   // The lease began after the send, so the server's own clock gives a bound.
   const leaseMs = leaseEndsAt - Math.max(Date.now(), sentAt);
-  return leaseMs > 0 ? Math.min(leaseMs / 3, LONGEST_GUESSED_BEAT_MS) : BLIND_BEAT_MS;
+  return leaseMs > 0 ? leaseMs : Number.POSITIVE_INFINITY;
+}
+
+function guessBeatMs(spanMs: number): number {
+  return Number.isFinite(spanMs) ? Math.min(spanMs / 3, LONGEST_GUESSED_BEAT_MS) : BLIND_BEAT_MS;
 }

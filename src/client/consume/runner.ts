@@ -74,6 +74,7 @@ export class Runner<Body> {
     await undefined;
     let begun = 0;
     for (const lease of leases) {
+      while (held.overdue) await held.catchUp();
       if (this.#stopped || lease.lost) break;
       const { receipt } = lease.message;
       begun++;

@@ -34,8 +34,10 @@ export class Settler {
     this.#owed.push(...receipts);
   }
 
+  /** As many as one call can carry. The rest leave now, since the next receive may be a long time coming. */
   takeOwed(): string[] {
-    return this.#owed.splice(0, LIMITS.listLength);
+    for (const receipt of this.#owed.splice(LIMITS.listLength)) this.ack(receipt);
+    return this.#owed.splice(0);
   }
 
   async fail(receipt: string, error: unknown): Promise<void> {
@@ -58,7 +60,7 @@ export class Settler {
   /** Waits for the acks under way, and gives those still owed a last try. */
   async finish(): Promise<void> {
     await Promise.all(this.#underWay);
-    while (this.#owed.length > 0) await this.#call("ack", { receipts: this.takeOwed() });
+    while (this.#owed.length > 0) await this.#call("ack", { receipts: this.#owed.splice(0, LIMITS.listLength) });
   }
 
   async #call(operation: "ack" | "nack" | "extend", fields: object): Promise<SettleResult[]> {

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { NackError } from "../../../src/client/index.ts";
 import { range, spyFetch, TRANSPORTS, until, untilWaiting, useServer } from "./support.ts";
 
@@ -192,4 +192,31 @@ test("a socket that goes silent is replaced", async () => {
     .consume(() => {}, quiet).done;
   expect(sockets.length).toBeGreaterThan(1);
   expect((await queue.view()).stats.acked).toBe(1);
+});
+
+test("listeners that throw or reject end neither the consumer nor the process", async () => {
+  const queue = await world.createQueue({ retry: { maxAttempts: 1 } });
+  await queue.lane("a").close();
+  await fill(queue, 1);
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const reported = [];
+  const consumer = queue.consume(() => Promise.reject(new Error("handler")), {
+    onError: (error) => Promise.reject(reported.push(error.message)),
+    onLaneDrained() {
+      throw new Error("listener");
+    },
+  });
+  await until(() => warn.mock.calls.length === 2);
+  warn.mockRestore();
+  await consumer.stop();
+  expect(reported.toSorted()).toEqual(["handler", "listener"]);
+});
+
+test("a failed dispose throws where it is iterated, however late", async () => {
+  const spy = spyFetch();
+  const absent = world.connect(spy).queue("absent");
+  const left = absent.dispose();
+  await until(() => spy.to("close").length === 1);
+  await absent.view().catch(() => {});
+  await expect(left.next()).rejects.toMatchObject({ code: "queue_not_found" });
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { JsonText } from "../../../src/client/index.ts";
-import { bodies, losingFirstAnswer, range, spyFetch, untilWaiting, useServer } from "./support.ts";
+import { bodies, losingFirstAnswer, range, spyFetch, until, untilWaiting, useServer } from "./support.ts";
 
 const world = useServer();
 const outcomes = async (sends) =>
@@ -116,4 +116,25 @@ test("concurrent acks share a call, and each gets its own result", async () => {
   await queue.ack(b);
   expect(await Promise.all([queue.ack(a), queue.ack([b, c])])).toEqual(["ok", ["stale", "ok"]]);
   expect(spy.to("ack")).toHaveLength(2);
+});
+
+test("sends that may wait keep their order, even when their time is up before their turn", async () => {
+  // The first is slow on its way, so any that left beside it would pass it.
+  const slowFirst = spyFetch(async (pass, _call, index) => {
+    const dueAt = Date.now() + (index === 0 ? 100 : 0);
+    await until(() => Date.now() >= dueAt);
+    return pass();
+  });
+  const queue = await world.createQueue({}, slowFirst);
+  await Promise.all(range(20).map((body) => queue.send(body, { waitMs: 20, lane: body % 2 ? "default" : undefined })));
+  expect(bodies(await queue.take({ max: 20 }))).toEqual(range(20));
+});
+
+test.each([
+  ["its queue", (queue) => queue.close()],
+  ["its lane", (queue) => queue.lane("default").close()],
+])("closing %s does not overtake a send", async (_name, close) => {
+  const queue = await world.createQueue();
+  await Promise.all([...range(1001).map((body) => queue.send(body)), close(queue)]);
+  expect((await queue.view()).length).toBe(1001);
 });
