@@ -45,3 +45,7 @@ export function fileFailure(verb: "read" | "write", file: string, error: unknown
   const { code = "", message } = error as NodeJS.ErrnoException;
   return new Failure(`Cannot ${verb} ${file}: ${FILE_FAULTS[code] ?? message}.`);
 }
+
+export function isBrokenPipe(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException).code === "EPIPE";
+}

@@ -10,7 +10,7 @@ import { addSend } from "./commands/send.ts";
 import { addTail } from "./commands/tail.ts";
 import { addToken } from "./commands/token.ts";
 import { addTransfer } from "./commands/transfer.ts";
-import { EXIT, exitCodeOf } from "./failure.ts";
+import { EXIT, exitCodeOf, isBrokenPipe } from "./failure.ts";
 import { note } from "./output.ts";
 import { Session } from "./session.ts";
 
@@ -62,12 +62,14 @@ function explain(error: unknown): void {
 
 // A failed write also rejects the call that made it, which is where it is dealt with.
 process.stdout.on("error", () => {});
+// A note that nobody reads must not end the work.
+process.stderr.on("error", () => {});
 
 try {
   await program.parseAsync();
 } catch (error) {
   // A reader that has had enough, such as `head`, is no failure.
-  if ((error as NodeJS.ErrnoException).code !== "EPIPE") {
+  if (!isBrokenPipe(error)) {
     process.exitCode = exitCodeOf(error);
     if (!(error instanceof CommanderError)) explain(error);
   }

@@ -1,10 +1,10 @@
 import { encodeMessage } from "../client/body.ts";
 import { describe } from "../client/errors.ts";
-import { type ExactBody, JsonText, type Message, type Outgoing } from "../client/index.ts";
-import { LIMITS } from "../protocol/limits.ts";
+import { type ExactBody, JsonText, type Message } from "../client/index.ts";
 import { isFields, JsonReader, type Read } from "../protocol/read/json-reader.ts";
 import type { Line } from "../protocol/read/text.ts";
 import { Failure, LineFailure } from "./failure.ts";
+import type { Scheduled } from "./schedule.ts";
 
 /** An integer id stands for its digits, however many. */
 const readName: Read = (json) => {
@@ -35,7 +35,7 @@ export function toRecord(message: Message<ExactBody>): string {
 }
 
 /** A line of an export, or a message as `send` takes it. Fields that are not known here are the server's to refuse. */
-export function fromRecord({ text, number }: Line, now: number): Outgoing<ExactBody> {
+export function fromRecord({ text, number }: Line): Scheduled {
   try {
     const record = new JsonReader(text, number).whole((json) => json.fields(READERS));
     if (!isFields(record)) throw new Failure('it must be an object, as in {"body": 1}. For bare bodies, use `send`.');
@@ -45,9 +45,10 @@ export function fromRecord({ text, number }: Line, now: number): Outgoing<ExactB
         throw new Failure("bodyJson must be text, in place of body.");
       message.body = exactJson(bodyJson);
     }
-    if (readyAt !== undefined && readyAt !== null) message.delayMs = Math.max(0, msUntil("readyAt", readyAt, now));
-    if (expiresAt !== undefined) message.ttlMs = expiresAt === null ? false : msUntil("expiresAt", expiresAt, now);
-    return message as unknown as Outgoing<ExactBody>;
+    if (readyAt !== undefined && readyAt !== null) message.readyAt = moment("readyAt", readyAt);
+    if (expiresAt === null) message.ttlMs = false;
+    else if (expiresAt !== undefined) message.expiresAt = moment("expiresAt", expiresAt);
+    return message as unknown as Scheduled;
   } catch (error) {
     throw brokenLine({ text, number }, error);
   }
@@ -61,7 +62,7 @@ export function brokenLine({ text, number }: Line, error: unknown, advice?: stri
   return new LineFailure(number, parts.join(" "), error);
 }
 
-function msUntil(field: string, moment: unknown, now: number): number {
-  if (!Number.isSafeInteger(moment)) throw new Failure(`${field} must be a whole number of epoch milliseconds.`);
-  return Math.min((moment as number) - now, LIMITS.durationMs);
+function moment(field: string, given: unknown): number {
+  if (!Number.isSafeInteger(given)) throw new Failure(`${field} must be a whole number of epoch milliseconds.`);
+  return given as number;
 }

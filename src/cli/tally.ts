@@ -3,17 +3,17 @@ import {
   type ExactBody,
   MillraceError,
   type MillraceErrorCode,
-  type Outgoing,
   type Queue,
   type SendListReply,
 } from "../client/index.ts";
 import { EXIT, exitCodeOf, LineFailure } from "./failure.ts";
 import { counted, number } from "./format.ts";
 import { note } from "./output.ts";
+import { Schedule, type Scheduled } from "./schedule.ts";
 
 export interface Item {
   line: number;
-  message: Outgoing<ExactBody>;
+  message: Scheduled;
   json: string;
 }
 
@@ -28,6 +28,7 @@ export class Tally {
   readonly #waitMs: number | undefined;
   readonly #signal: AbortSignal;
   readonly #dropReasons = new Set<string | undefined>();
+  readonly #schedule = new Schedule();
   #lastCall: Item[] = [];
 
   constructor(queue: Queue<ExactBody>, waitMs: number | undefined, signal: AbortSignal) {
@@ -57,8 +58,8 @@ export class Tally {
     this.#lastCall = items;
     try {
       const messages = items.map((item) => item.message);
-      const reply = await this.#queue
-        .sendBatch(messages, { waitMs: this.#waitMs, signal: this.#signal })
+      const reply = await this.#schedule
+        .send(messages, (timed) => this.#queue.sendBatch(timed, { waitMs: this.#waitMs, signal: this.#signal }))
         .catch((error) => this.#blame(items, error));
       const left = this.#count(items, reply);
       if (left.length > 0) await this.send(left);

@@ -1,17 +1,17 @@
 import type { Command } from "commander";
 import { encodeMessage } from "../client/body.ts";
 import { describe } from "../client/errors.ts";
-import type { ExactBody, Outgoing } from "../client/index.ts";
 import { fitting } from "../client/line.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { Line } from "../protocol/read/text.ts";
-import { EXIT, exitCodeOf, Failure, LineFailure } from "./failure.ts";
+import { EXIT, exitCodeOf, Failure, isBrokenPipe, LineFailure } from "./failure.ts";
 import { counted, size } from "./format.ts";
 import { openInput, readLines } from "./input.ts";
 import { clearProgress, progress } from "./output.ts";
+import type { Scheduled } from "./schedule.ts";
 import { interruption, type Session } from "./session.ts";
 import { type Item, Tally } from "./tally.ts";
-import { duration, wholeNumber } from "./values.ts";
+import { waitDuration, wholeNumber } from "./values.ts";
 
 export interface UploadOptions {
   encoding?: string;
@@ -23,7 +23,7 @@ export function withUploadOptions(command: Command): Command {
   return command
     .option("--encoding <name>", "the input's encoding, if it is not UTF-8 or UTF-16")
     .option("--from-line <number>", "skip the lines before this one", wholeNumber(1))
-    .option("--wait <duration>", "wait for room, and give up after so long without any (at most 60s)", duration);
+    .option("--wait <duration>", "wait for room, and give up after so long without any (at most 60s)", waitDuration);
 }
 
 /** Sends a message for each line, in order. It stops at the first line that cannot go, and says how to go on. */
@@ -32,7 +32,7 @@ export async function upload(
   queueName: string,
   file: string,
   options: UploadOptions,
-  toMessage: (line: Line) => Outgoing<ExactBody>,
+  toMessage: (line: Line) => Scheduled,
 ): Promise<void> {
   const signal = interruption();
   const sent = new Tally(session.queue(queueName), options.wait, signal);
@@ -48,7 +48,10 @@ export async function upload(
   };
   const summarize = (): Promise<void> => {
     clearProgress();
-    return session.print(sent.counts, sent.summary);
+    // With nobody to read the summary, the exit code must still tell of a failure.
+    return session.print(sent.counts, sent.summary).catch((error) => {
+      if (!isBrokenPipe(error)) throw error;
+    });
   };
 
   try {

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
+import { LIMITS } from "../protocol/limits.ts";
 import { DURATION_UNITS } from "./format.ts";
 
 /** `90s`, `1.5h` or `1h30m`, in milliseconds. A bare whole number is milliseconds. Undefined if it is none of them. */
@@ -13,6 +14,12 @@ export function toMs(text: string): number | undefined {
 export function duration(text: string): number {
   const ms = toMs(text);
   if (ms === undefined) throw new InvalidArgumentError("Give a duration such as 500ms, 30s, 5m, 2h or 7d.");
+  return ms;
+}
+
+export function waitDuration(text: string): number {
+  const ms = duration(text);
+  if (ms > LIMITS.waitMs) throw new InvalidArgumentError(`Give at most ${LIMITS.waitMs / 1000}s.`);
   return ms;
 }
 

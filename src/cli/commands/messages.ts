@@ -7,7 +7,7 @@ import { bodyPreview, bodyText, type Exact, messageJson, writeMessage } from "..
 import { confirm, note, write, writeFacts, writeJson, writeTable } from "../output.ts";
 import { collect, interruption, type Session } from "../session.ts";
 import { flatten } from "../settings.ts";
-import { duration, laneOption, wholeNumber, yesOption } from "../values.ts";
+import { laneOption, waitDuration, wholeNumber, yesOption } from "../values.ts";
 
 interface Options {
   lane?: string;
@@ -26,7 +26,7 @@ export function addMessages(program: Command, session: Session): void {
 
   command("take <queue>", "remove messages and print them")
     .option("-n, --max <count>", "at most so many", wholeNumber(1), 1)
-    .option("--wait <duration>", "wait so long for one", duration)
+    .option("--wait <duration>", "wait so long for one", waitDuration)
     .option("--back", "from the back of the lane")
     .action(async (name: string, { lane, max, wait, back }: Options) => {
       const queue = session.queue(name);

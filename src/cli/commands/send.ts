@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { type Command, Option } from "commander";
 import type { Envelope, ExactBody, Severity } from "../../client/index.ts";
 import { JsonText } from "../../client/index.ts";
@@ -77,7 +78,21 @@ async function send(session: Session, name: string, given: string | undefined, o
   if (byLines && id !== undefined) throw usage("One --id cannot name many lines. Leave it out, or add --whole.");
   if (argument === undefined && file === "-" && process.stdin.isTTY)
     note("Reading standard input. End it with Ctrl-D.");
-  if (byLines) return upload(session, name, file, options, (line) => ({ ...envelope, body: lineBody(line, format) }));
+  let hinting = process.stderr.isTTY && options.as === undefined && format === "text";
+  const hint = (text: string): void => {
+    if (hinting && /^\s*(\{\s*".*\}|\[.*\])\s*$/s.test(text)) note("This goes as text. To send JSON, add --as json.");
+    else if (hinting && text === argument && /\.\w+$/.test(text) && existsSync(text)) {
+      note("This goes as text. To send the file of that name, use --file.");
+    }
+    hinting = false;
+  };
+  if (byLines) {
+    return upload(session, name, file, options, (line) => {
+      hint(line.text);
+      return { ...envelope, body: lineBody(line, format) };
+    });
+  }
+  if (argument !== undefined) hint(argument);
 
   const body = argument === undefined ? await wholeBody(file, format, options.encoding) : toBody(argument, format);
   const result = await queue.send(body, { ...envelope, waitMs: options.wait, signal: interruption() });

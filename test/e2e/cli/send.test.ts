@@ -102,3 +102,21 @@ test("tail --ack removes what it printed, and no more", async () => {
   const { messages } = await queue.listMessages();
   expect(messages.map(({ body, attempts }) => [body, attempts])).toEqual([2, 3, 4].map((body) => [body, 0]));
 });
+
+test("a closed output hides no failure, and stops no work", async () => {
+  const queue = await world.createQueue({ maxMessageBytes: 5 });
+  const broken = start(["send", queue.name, "--as", "json"]);
+  broken.child.stdout.destroy();
+  broken.child.stdin.end("1\n{\n");
+  expect(await broken.ended).toMatchObject({ code: 1, stderr: expect.stringContaining("Line 2") });
+
+  const unheard = start(["send", queue.name]);
+  unheard.child.stderr.destroy();
+  unheard.child.stdin.end(`too large\n${"a\n".repeat(2000)}`);
+  expect((await unheard.ended).stdout).toContain("Sent 2,000 messages");
+});
+
+test("a wait beyond the limit is wrong usage", async () => {
+  const { code, stderr } = await run(["send", "jobs", "a", "--wait", "5m"]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("at most 60s")]);
+});

@@ -54,3 +54,11 @@ test.each([
   child.stdin.write(answer);
   expect([(await ended).code, (await queue.view()).length]).toEqual([code, left]);
 });
+
+test("a person is told when what looks like JSON or a file goes as text", async () => {
+  const { name } = await world.createQueue();
+  const send = async (...args) => (await run(["send", name, ...args], plain)).stdout;
+  expect(await send('{"to": "ada"}', "--json")).toContain("add --as json");
+  expect(await send(file("jobs.jsonl", "1"))).toContain("use --file");
+  expect(await send('{"to": "ada"}', "--as", "text")).toMatch(/^accepted/);
+});

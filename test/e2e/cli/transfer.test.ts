@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
 import { JsonText } from "../../../src/client/index.ts";
 import { bodies, range } from "../client/support.ts";
@@ -67,4 +67,32 @@ test("a failed export leaves the file that was there", async () => {
   expect((await run(["export", "absent", "-o", backup])).code).toBe(1);
   expect(readFileSync(backup, "utf8")).toBe("precious");
   expect(readdirSync(file(".")).filter((name) => name.startsWith("backup"))).toEqual(["backup.jsonl"]);
+});
+
+test("delayed messages fall due in the order that they would have", async () => {
+  const [from, to] = [await world.createQueue(), await world.createQueue()];
+  await Promise.all(range(3000).map((body) => from.send(body, { delayMs: 3_600_000 })));
+  await run(["import", to.name], { input: (await run(["export", from.name])).stdout });
+  const byDue = (await listed(to, "delayed")).toSorted((one, other) => one.readyAt - other.readyAt);
+  expect(byDue.map(({ body }) => Number(body.text))).toEqual(range(3000));
+});
+
+test("a message that waits for its retry stays first in an ordered lane, and keeps its delay in another", async () => {
+  const [from, to] = [await world.createQueue(), await world.createQueue()];
+  await from.lane("ordered").put({ ordered: true });
+  for (const lane of ["ordered", "plain"]) {
+    await from.sendBatch(range(3).map((body) => ({ body, lane })));
+    await from.nack((await from.receive({ lane })).messages, { delayMs: 600_000 });
+  }
+  await run(["import", to.name], { input: (await run(["export", from.name])).stdout });
+  expect(bodies(await to.listMessages({ lane: "ordered" }))).toEqual([0, 1, 2]);
+  expect(await listed(to, "delayed")).toMatchObject([{ lane: "plain", body: { text: "0" } }]);
+});
+
+test("an export keeps a private file private", async () => {
+  const { name } = await world.createQueue();
+  const backup = file("private.jsonl", "old");
+  chmodSync(backup, 0o600);
+  await run(["export", name, "-o", backup]);
+  expect([readFileSync(backup, "utf8"), statSync(backup).mode & 0o777]).toEqual(["", 0o600]);
 });
