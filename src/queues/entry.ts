@@ -24,6 +24,9 @@ export interface Lease {
   readonly holder: string | null;
 }
 
+/** The error of a message whose last lease lapsed. It has no stored text, since a whole queue can die so at once. */
+export const LAPSED = { key: 0, size: 0 } as const;
+
 /** A message in the index. There can be 250,000 of these, so each field costs a megabyte. */
 export class Entry {
   /** Never used again in this queue, and larger for each later message. */

@@ -1,4 +1,4 @@
-import type { Entry } from "./entry.ts";
+import { type Entry, LAPSED } from "./entry.ts";
 import type { Queue } from "./queue.ts";
 
 /** A leased message returns to its place, or expires if its time passed while it was out. */
@@ -19,7 +19,7 @@ export function fail(queue: Queue, entry: Entry, delayMs: number): void {
 
 export function lapse(queue: Queue, entry: Entry): void {
   fail(queue, entry, 0);
-  if (entry.state === "dead" && entry.error === null) queue.holdings.setError(entry, "Its last lease lapsed.");
+  if (entry.state === "dead") entry.error ??= LAPSED;
 }
 
 export function die(queue: Queue, entry: Entry): void {

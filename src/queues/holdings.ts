@@ -101,7 +101,7 @@ export class Holdings {
   }
 
   #freeError(entry: Entry): void {
-    if (entry.error !== null) this.#queue.changes.free(entry.error.key, entry.error.size);
+    if (entry.error?.size) this.#queue.changes.free(entry.error.key, entry.error.size);
     entry.error = null;
   }
 

@@ -6,7 +6,8 @@ import { fullness, shortfall } from "./room.ts";
 
 /** Dead messages join the back of their lanes, as many as there is room for. */
 export function redrive(queue: Queue, lane: string | null, ids: string[] | null): number {
-  const { head, holdings } = queue;
+  const { head, holdings, settings } = queue;
+  if (queue.length >= (settings.capacity ?? Infinity)) return 0;
   // Once a lane is out of room its later messages stay too, so that their order holds.
   const full = new Set<Lane>();
   let redriven = 0;

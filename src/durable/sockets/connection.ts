@@ -101,7 +101,11 @@ export class Connection {
     if (this.#socket.readyState !== WebSocket.CLOSED) this.#socket.close(code, reason);
     const host = this.#host;
     host.waiters.drop(...this.#waits.values());
-    if (host.exists) host.unattendedTurn(({ queue }) => lapseLeases(queue, this.holder));
+    if (!host.exists) return;
+    host.unattendedTurn(({ queue }) => {
+      if (host.waiters.size > 0 && queue.holdings.leasesByHolder.has(this.holder)) host.waiters.pacer.pauseSockets();
+      lapseLeases(queue, this.holder);
+    });
   }
 
   #save(): void {

@@ -1,5 +1,5 @@
 import type { Changes } from "../../queues/changes.ts";
-import type { Content, Entry } from "../../queues/entry.ts";
+import { type Content, type Entry, LAPSED } from "../../queues/entry.ts";
 import type { Head, Queue } from "../../queues/queue.ts";
 import { indexBytes } from "../index-budget.ts";
 import { Journal } from "./journal.ts";
@@ -68,6 +68,7 @@ export class Store {
   }
 
   error(queue: Queue, entry: Entry): string | null {
+    if (entry.error?.key === LAPSED.key) return "Its last lease lapsed.";
     return entry.error && (this.#text(queue, entry.error.key) as string);
   }
 

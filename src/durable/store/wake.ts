@@ -72,7 +72,7 @@ export function* heldEntries({ holdings }: Queue): Generator<Entry> {
 
 function claimTexts({ texts }: Store, entry: Entry): void {
   texts.claim(entry.contentKey, entry.size);
-  if (entry.error !== null) texts.claim(entry.error.key, entry.error.size);
+  if (entry.error?.size) texts.claim(entry.error.key, entry.error.size);
 }
 
 function latestHead(heads: [number, string][], folded: string | undefined, onDamage: OnDamage): SavedHead | null {

@@ -4,18 +4,16 @@ import type { Queue } from "../../queues/queue.ts";
 import { type Refusal, refusal } from "../../queues/verdict.ts";
 import type { Host, Turn } from "../host.ts";
 import { countRefusals, lastAnswer, receiveAnswer, refuseParcels, sendAnswer } from "./answers.ts";
+import { Pacer } from "./pacer.ts";
 import { tryReceive } from "./receive.ts";
 import { Receivers } from "./receivers.ts";
 import { Senders } from "./senders.ts";
 import { bytesHeld, type Receiver, type Sender, type Wait } from "./wait.ts";
 
-/** A turn holds all its replies until it commits. Past this, the other receives are served once those have left. */
-const TURN_REPLY_CHARS = 4 * 1024 * 1024;
-const SEQUEL_MS = 20;
-
 /** The calls that wait on a queue. They outlive its index, and are answered only after the commit that served them. */
 export class Waiters {
   readonly senders: Senders = new Senders((sender, queue) => this.#finishSend(sender, queue));
+  readonly pacer: Pacer;
   readonly #receivers = new Receivers();
   readonly #host: Host;
   /** Each with what cancels its timer. */
@@ -24,14 +22,15 @@ export class Waiters {
   /** Those that began in this turn, and those that it has served. */
   #fresh: Wait[] = [];
   #answered: [Wait, Answer][] = [];
-  #answeredChars = 0;
-  /** A turn could not serve all that it might have, and another is on its way. */
-  #hasSequel = false;
   #bytes = 0;
   #tickets = 0;
 
   constructor(host: Host) {
     this.#host = host;
+    this.pacer = new Pacer(
+      (ms, fire) => host.platform.setTimer(ms, fire),
+      () => this.#serveAll(),
+    );
   }
 
   get size(): number {
@@ -83,7 +82,7 @@ export class Waiters {
   /** Serves all that the turn's changes allow. Each one served may allow more. */
   serve(turn: Turn): void {
     const { queue } = turn;
-    queue.stirredAll ||= this.#hasSequel;
+    queue.stirredAll ||= this.pacer.isHolding;
     do {
       const stirred = queue.stirredAll || this.size === 0 ? null : [...queue.stirred];
       queue.stirred.clear();
@@ -123,7 +122,7 @@ export class Waiters {
   deliverAnswers(): void {
     const answered = this.#answered;
     this.#answered = [];
-    this.#answeredChars = 0;
+    this.pacer.endTurn();
     this.#fresh = [];
     for (const [wait, answer] of answered) wait.caller.reply(answer);
   }
@@ -144,17 +143,12 @@ export class Waiters {
 
   #serveReceiver(turn: Turn, receiver: Receiver): boolean {
     if (!receiver.caller.present()) return this.#remove(receiver);
-    if (this.#answeredChars >= TURN_REPLY_CHARS) {
-      if (!this.#hasSequel) this.#host.platform.setTimer(SEQUEL_MS, () => this.#sequel());
-      this.#hasSequel = true;
-      return false;
-    }
+    if (this.pacer.holds(receiver)) return false;
     const answer = tryReceive(turn, receiver, this.senders, true);
     return answer !== null && this.#finish(receiver, answer);
   }
 
-  #sequel(): void {
-    this.#hasSequel = false;
+  #serveAll(): void {
     if (this.size === 0) return;
     this.#host.unattendedTurn(({ queue }) => {
       queue.stirredAll = true;
@@ -194,7 +188,7 @@ export class Waiters {
 
   #finish(wait: Wait, answer: Answer): true {
     this.#answered.push([wait, answer]);
-    this.#answeredChars += answer.json?.length ?? 0;
+    this.pacer.count(answer);
     return this.#remove(wait);
   }
 }

@@ -26,8 +26,8 @@ test("format 1 opens with every kind of state in it", () => {
   const queue = openFixture();
   expect(queue.view()).toMatchObject({
     settings: { capacity: 100, unit: "bytes", leaseMs: 20_000, delivery: { target: "pushed" } },
-    ...{ paused: true, remembered: 13, burst: { softQuota: 11 }, stats: { accepted: 13, acked: 1, batchesFailed: 1 } },
-    counts: { ready: 5, delayed: 2, leased: 4, dead: 1 },
+    ...{ paused: true, remembered: 13, burst: { softQuota: 11 }, stats: { accepted: 14, acked: 1, batchesFailed: 1 } },
+    counts: { ready: 5, delayed: 2, leased: 4, dead: 2 },
     targets: { pushed: { failing: true, lastError: "It was down." }, told: { failing: true, notices: 1 } },
   });
   const lane = (subject) => queue.call("getLane", "", { subject }).body;
@@ -47,6 +47,7 @@ test("format 1 opens with every kind of state in it", () => {
   expect(message("b", "edited").body.body).toBe("new body");
   expect(message("slow", "retrying").body).toMatchObject({ state: "delayed", attempts: 1, error: "Try again." });
   expect(message("dead", "dead").body).toMatchObject({ state: "dead", error: "It broke." });
+  expect(message("dead", "lapsed").body).toMatchObject({ state: "dead", error: "Its last lease lapsed." });
   expect(message("leased", "over-socket").body).toMatchObject({ state: "leased", leaseEndsAt: MADE_AT + 20_000 });
   expect(queue.call("send", { lane: "done", id: "remembered", body: 1 }).body.status).toBe("duplicate");
 

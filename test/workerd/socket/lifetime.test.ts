@@ -1,8 +1,9 @@
+import { runInDurableObject } from "cloudflare:test";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { LIMITS } from "../../../src/protocol/limits.ts";
 import { bodiesOf, FOREVER, faultOf } from "../../e2e/socket/peer.ts";
 import { api } from "../../support/worker.ts";
-import { alarmOf, connect, hibernate, runAlarm, viewOf } from "./support.ts";
+import { alarmOf, connect, hibernate, runAlarm, stubOf, viewOf } from "./support.ts";
 
 const range = (length) => Array.from({ length }, (_, at) => at);
 const fill = (queue, count) => queue.post("/send", { messages: range(count).map((body) => ({ body })) });
@@ -97,6 +98,18 @@ describe("receives with no deadline", () => {
     await fill(queue, 1000);
     expect((await Promise.all(waits)).flatMap(bodiesOf)).toEqual([...range(1000), ...range(1000)]);
     expect(timers()).toEqual([]);
+  });
+
+  test("that outgrew the attachment close their socket if the object leaves memory even so", async () => {
+    const queue = await api.createQueue();
+    const peer = await connect(queue);
+    await runInDurableObject(stubOf(queue), (_, state) => {
+      const [socket] = state.getWebSockets();
+      socket.serializeAttachment({ ...socket.deserializeAttachment(), overflowed: true });
+    });
+    await hibernate(queue);
+    await queue.get();
+    expect(await peer.closed).toMatchObject({ code: 1012 });
   });
 
   test("let it hibernate again once they are few enough", async () => {

@@ -3,7 +3,7 @@ import { env } from "cloudflare:workers";
 import { peerOf } from "../../e2e/socket/peer.ts";
 import { api } from "../../support/worker.ts";
 
-const stubOf = ({ name }) => env.QUEUES.getByName(name);
+export const stubOf = ({ name }) => env.QUEUES.getByName(name);
 
 export async function connect({ name }, caller = api) {
   const headers = { upgrade: "websocket", "sec-websocket-protocol": "millrace.v1" };
