@@ -22,3 +22,12 @@ test.each(Object.keys(PLANTED_BUGS))("a planted bug is caught: %s", (bug) => {
 test("it also agrees with pages and a journal of their real sizes", () => {
   expect(simulate("--seeds", "3", "--full-size").stdout).toContain("Seeds 1 to 3 pass");
 });
+
+test.each([
+  [177, "a waiting duplicate is known as soon as its original is accepted"],
+  [1584, "a list at a rendezvous knows a duplicate of the message that it has just handed over"],
+  [5099, "a take at a rendezvous meets the sender that it has just made room for"],
+  [5271, "a receive that names a lane is not passed by a later one"],
+])("seed %i: %s", (seed) => {
+  expect(simulate("--seed", String(seed)).stdout).toContain("pass");
+});

@@ -25,7 +25,10 @@ export function tryReceive(turn: Turn, receiver: Receiver, senders: Senders, pat
     lease: want.leasing
       ? { endsAt: queue.now + (want.leaseMs ?? queue.settings.leaseMs), holder: caller.holder }
       : null,
-    each: (entry) => messages.push(renderMessage(turn, entry, want.leasing)),
+    each(entry) {
+      messages.push(renderMessage(turn, entry, want.leasing));
+      if (rendezvous) senders.stir(entry.lane.name);
+    },
     supply: rendezvous ? (replyBytes) => senders.handOver(queue, want.lane, replyBytes) : undefined,
   });
   if (waits && messages.length === 0) return null;

@@ -33,17 +33,27 @@ export class Receivers {
   /**
    * Offers the heads that a change in `stirred` could concern to `serve`, first come first served.
    * That removes the receiver and returns true, or returns false. `stirred` is null when any lane may have changed.
+   * `meanwhile` gains the lanes that serving any wait stirs, whose receivers must not be passed by later ones either.
    */
-  offer(stirred: Iterable<string> | null, serve: (receiver: Receiver) => boolean): void {
+  offer(stirred: string[] | null, serve: (receiver: Receiver) => boolean, meanwhile: Iterable<string> = []): void {
     if (this.size === 0) return;
     const heads = new SortedSet(byTicket);
-    for (const lane of stirred === null ? this.#lines.keys() : [null, ...stirred]) {
-      for (const line of this.#lines.get(lane)?.values() ?? []) heads.add(line.first as Receiver);
-    }
+    const seen = new Set<string | null>();
+    const lineUp = (lanes: Iterable<string | null>): void => {
+      for (const lane of lanes) {
+        if (seen.has(lane)) continue;
+        seen.add(lane);
+        for (const line of this.#lines.get(lane)?.values() ?? []) heads.add(line.first as Receiver);
+      }
+    };
+
+    lineUp(stirred === null ? this.#lines.keys() : [null, ...stirred, ...meanwhile]);
     for (let head = heads.first; head !== undefined; head = heads.first) {
       heads.delete(head);
-      const next = serve(head) ? this.#lines.get(head.want.lane)?.get(termsOf(head))?.first : undefined;
+      if (!serve(head)) continue;
+      const next = this.#lines.get(head.want.lane)?.get(termsOf(head))?.first;
       if (next !== undefined) heads.add(next);
+      if (stirred !== null) lineUp(meanwhile);
     }
   }
 }

@@ -48,51 +48,59 @@ export class Senders {
     for (const line of [...this.#lines.values()]) for (const parcel of line.toArray()) this.remove(parcel);
   }
 
-  /** Admits what fits, first come first served. `stirred` is null when any lane may have changed. */
-  serve(queue: Queue, stirred: string[] | null): void {
-    if (this.#lines.size === 0) return;
-    const lanes = stirred ?? [...this.#lines.keys()];
-    for (const lane of lanes) this.#reinstate(this.#lines.get(lane)?.first);
-    for (let head = this.#heads.first; head !== undefined; head = this.#heads.first) {
-      if (!this.#try(queue, head) && head.refusal.reason !== "lane_full") break;
-    }
-    // The queue has no room for the rest, but a lane that changed may have another answer, such as that it closed.
-    for (const lane of [...lanes, ...queue.stirred]) {
-      const line = this.#lines.get(lane);
-      while (line?.first !== undefined && this.#try(queue, line.first));
-    }
-  }
-
-  /** At a rendezvous: admits the first message that a receiver from `lane`, or from any, could have at once. */
-  handOver(queue: Queue, lane: string | null, replyBytes: number): boolean {
-    const heads = lane === null ? this.#heads.ascend() : [this.#lines.get(lane)?.first].values();
-    const head = heads.find((each) => each !== undefined && canHandOver(queue, each.offer));
-    if (head === undefined || replyBytesOf(sizeOf(head.offer), head.offer.id, head.offer.lane) > replyBytes)
-      return false;
-    // Whatever the verdict, another look finds either the message or the next in line.
-    return this.#try(queue, head, { handover: true }) || lane === null;
-  }
-
-  #reinstate(head: Parcel | undefined): void {
+  /** The lane may have room again, so its head goes back among those that wait for the queue. */
+  stir(lane: string): void {
+    const head = this.#lines.get(lane)?.first;
     if (head === undefined) return;
     this.#heads.delete(head);
     this.#heads.add(head);
   }
 
-  /** False if it must go on waiting. */
-  #try(queue: Queue, parcel: Parcel, terms?: Terms): boolean {
+  /** Admits what fits, first come first served. `stirred` is null when any lane may have changed. */
+  serve(queue: Queue, stirred: string[] | null): void {
+    if (this.#lines.size === 0) return;
+    const lanes = stirred ?? [...this.#lines.keys()];
+    for (const lane of lanes) this.stir(lane);
+    for (let head = this.#heads.first; head !== undefined; head = this.#heads.first) {
+      if (this.#try(queue, head) === "waits for the queue") break;
+    }
+    // The queue has no room for the rest, but a lane that changed may have another answer, such as that it closed.
+    for (const lane of [...lanes, ...queue.stirred]) {
+      const line = this.#lines.get(lane);
+      while (line?.first !== undefined) {
+        if (this.#try(queue, line.first) !== "decided") break;
+      }
+    }
+  }
+
+  /**
+   * At a rendezvous: offers the first message that a receiver from `lane`, or from any, could have at once.
+   * Returns whether that changed anything, so that another look is worthwhile.
+   */
+  handOver(queue: Queue, lane: string | null, replyBytes: number): boolean {
+    const heads = lane === null ? this.#heads.ascend() : [this.#lines.get(lane)?.first].values();
+    const head = heads.find((each) => each !== undefined && canHandOver(queue, each.offer));
+    if (head === undefined) return false;
+    const { offer } = head;
+    if (replyBytesOf(sizeOf(offer), offer.id, offer.lane) > replyBytes) return false;
+    const fate = this.#try(queue, head, { handover: true });
+    return fate === "decided" || (fate === "waits for its lane" && lane === null);
+  }
+
+  #try(queue: Queue, parcel: Parcel, terms?: Terms): "decided" | "waits for its lane" | "waits for the queue" {
     const { sender } = parcel;
     const verdict = admit(queue, parcel.offer, terms);
     sender.verdicts[parcel.index] = verdict;
     if (verdict.status === "refused" && verdict.mayWait) {
       parcel.refusal = verdict;
-      if (verdict.reason === "lane_full") this.#heads.delete(parcel);
-      return false;
+      if (verdict.reason !== "lane_full") return "waits for the queue";
+      this.#heads.delete(parcel);
+      return "waits for its lane";
     }
     this.remove(parcel);
     if (lacksRoom(verdict)) this.#refuseRest(parcel, verdict);
     if (sender.parcels.size === 0) this.#done(sender, queue);
-    return true;
+    return "decided";
   }
 
   /** A list's later messages for a lane never pass one that was refused for lack of room. */

@@ -90,8 +90,9 @@ export class Waiters {
       this.senders.serve(queue, stirred);
       if (stirred?.length === 0) continue;
       // The last message of a closed queue ends the wait of every receiver, whichever lane it names.
-      this.#receivers.offer(queue.drained ? null : stirred, (receiver) => this.#serveReceiver(turn, receiver));
-    } while (this.size > 0 && queue.stirred.size > 0);
+      const concerned = queue.drained ? null : stirred;
+      this.#receivers.offer(concerned, (receiver) => this.#serveReceiver(turn, receiver), queue.stirred);
+    } while (queue.stirred.size > 0);
   }
 
   /** Returns false if no such call waits. */
