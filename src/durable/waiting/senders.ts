@@ -78,13 +78,16 @@ export class Senders {
    * Returns whether that changed anything, so that another look is worthwhile.
    */
   handOver(queue: Queue, lane: string | null, replyBytes: number): boolean {
-    const heads = lane === null ? this.#heads.ascend() : [this.#lines.get(lane)?.first].values();
-    const head = heads.find((each) => each !== undefined && canHandOver(queue, each.offer));
+    const head = lane === null ? this.#heads.first : this.#lines.get(lane)?.first;
     if (head === undefined) return false;
     const { offer } = head;
-    if (replyBytesOf(sizeOf(offer), offer.id, offer.lane) > replyBytes) return false;
-    const fate = this.#try(queue, head, { handover: true });
-    return fate === "decided" || (fate === "waits for its lane" && lane === null);
+    if (canHandOver(queue, offer)) {
+      if (replyBytesOf(sizeOf(offer), offer.id, offer.lane) > replyBytes) return false;
+      if (this.#try(queue, head, { handover: true }) === "decided") return true;
+    }
+    // It waits for its lane, so no receiver need look at it again until that stirs.
+    this.#heads.delete(head);
+    return lane === null;
   }
 
   #try(queue: Queue, parcel: Parcel, terms?: Terms): "decided" | "waits for its lane" | "waits for the queue" {
