@@ -80,7 +80,7 @@ export function addMessages(program: Command, session: Session): void {
   );
 
   command("purge <queue>", "discard messages")
-    .addOption(new Option("--state <state>", "only these").choices([...STATES, "remembered"]))
+    .addOption(new Option("--state <state>", "only these").choices([...STATES, "expired", "remembered"]))
     .addOption(yesOption())
     .action(async (name: string, { lane, state, yes }: Options) => {
       const queue = session.queue(name);

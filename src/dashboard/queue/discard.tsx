@@ -10,7 +10,7 @@ import { Field, type Option } from "../ui/field.tsx";
 import { Prompt } from "../ui/prompt.tsx";
 import type { DialogProps } from "./live.ts";
 
-const PURGEABLE = [...STATES, "remembered"] as const;
+const PURGEABLE = [...STATES, "expired", "remembered"] as const;
 
 export function PurgeDialog({ live: { queue, view, change }, onClose }: DialogProps): VNode {
   // Someone who is looking at dead messages means those, not the backlog too.
@@ -23,6 +23,7 @@ export function PurgeDialog({ live: { queue, view, change }, onClose }: DialogPr
   const options: Option[] = [
     ["", `All messages${size(held(view.counts))}, and remembered ids`],
     ...STATES.map((name): Option => [name, `${sentenceCase(name)} messages${size(view.counts[name])}`]),
+    ["expired", "Expired messages whose target is yet to be told"],
     ["remembered", `Remembered ids${size(view.remembered)}`],
   ];
   const purge = async (): Promise<string> => {
