@@ -54,9 +54,9 @@ export class QueueObject extends Unprobed {
     return super.alarm();
   }
 
-  override webSocketMessage(socket: WebSocket, frame: string | ArrayBuffer): void {
+  override webSocketMessage(socket: WebSocket, frame: string | ArrayBuffer): Promise<void> {
     this.#activity.events++;
-    super.webSocketMessage(socket, frame);
+    return super.webSocketMessage(socket, frame);
   }
 
   alarmAt(): Promise<number | null> {

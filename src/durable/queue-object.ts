@@ -6,8 +6,8 @@ import { dispatch } from "./dispatch/dispatch.ts";
 import type { Env } from "./env.ts";
 import { Host } from "./host.ts";
 import { respond } from "./http.ts";
-import { platformOf } from "./platform.ts";
 import { Reporter } from "./reporter.ts";
+import { platformOf } from "./runtime.ts";
 import { Sockets } from "./sockets/sockets.ts";
 
 /** One queue. It only connects the platform's events to the parts that handle them. */
