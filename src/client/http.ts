@@ -1,7 +1,8 @@
+import { LONGEST_TIMER_MS } from "../protocol/limits.ts";
 import { answerError, checkNumber, describe, MillraceError } from "./errors.ts";
 import { checkRetry, retrying } from "./retry.ts";
 import type { Route } from "./routes.ts";
-import { LONGEST_TIMER_MS, onAbort } from "./timing.ts";
+import { onAbort } from "./timing.ts";
 import type { ClientOptions } from "./types.ts";
 
 export interface Parts {

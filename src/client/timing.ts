@@ -1,5 +1,4 @@
-/** A timer that is set for longer fires at once. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import { LONGEST_TIMER_MS } from "../protocol/limits.ts";
 
 /** A signal gets one listener however many calls share it: Node 20 warns of a leak at the eleventh. */
 const listening = new WeakMap<AbortSignal, Set<() => void>>();

@@ -1,7 +1,7 @@
+import { LONGEST_TIMER_MS } from "../protocol/limits.ts";
+
 /** An alarm this late is taken to be one that will never fire. */
 const OVERDUE_MS = 30_000;
-/** A timer overflows past this, at 24 days. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Returns a function that cancels it. */
 export type SetTimer = (ms: number, fire: () => void) => () => void;

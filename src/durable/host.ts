@@ -90,7 +90,7 @@ export class Host implements Resident {
 
   /** Stores a new queue once `prepare` has set it up. If that throws, nothing is stored. */
   create(prepare: (queue: Queue) => void): void {
-    const queue = new Queue(newHead(this.platform.randomId().slice(0, 14), this.platform.now()), {});
+    const queue = new Queue(newHead(this.#newEpoch(), this.platform.now()), {});
     prepare(queue);
     const store = new Store(this.#sql);
     Object.assign(this.#sql.meter, { rowsRead: 0, rowsWritten: 0 });
@@ -107,7 +107,7 @@ export class Host implements Resident {
   }
 
   repair(): { quarantined: number; lost: number } {
-    const fresh = { epoch: this.platform.randomId().slice(0, 14), now: this.platform.now() };
+    const fresh = { epoch: this.#newEpoch(), now: this.platform.now() };
     return this.#changeStorage(() => repair(new Store(this.#sql), (bytes) => this.#reserve(bytes), fresh));
   }
 
@@ -161,8 +161,10 @@ export class Host implements Resident {
     const changed = !queue.changes.empty;
     if (changed || this.unsaved) this.reportAt = Math.min(this.reportAt, queue.now + REPORT_DELAY_MS);
     this.alarm.want(this.nextAlarmAt(queue), queue.now);
-    if (changed) this.#storing(() => store.commit(queue));
-    if (changed) this.unsaved = false;
+    if (changed) {
+      this.#storing(() => store.commit(queue));
+      this.unsaved = false;
+    }
     this.#reserve(indexBytes(queue));
   }
 
@@ -170,6 +172,10 @@ export class Host implements Resident {
     const store = new Store(this.#sql);
     if (!store.exists()) throw queueNotFound(this.platform.name);
     return { store, queue: wake(store, (bytes) => this.#reserve(bytes)) };
+  }
+
+  #newEpoch(): string {
+    return this.platform.randomId().slice(0, 14);
   }
 
   #reserve(bytes: number): void {

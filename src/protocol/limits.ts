@@ -49,3 +49,6 @@ export const LIMITS = {
   /** The platform lets six outgoing connections wait for their headers at once. */
   deliveryConcurrency: 6,
 } as const;
+
+/** A timer that is set for longer, about 24 days, fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -38,9 +38,12 @@ export class Changes {
   }
 
   drop(record: Kept): void {
-    if (record.key < this.#firstNewKey) this.records.set(record.key, null);
-    // It came and went within one commit, but the counters and the burst credit have moved.
-    else this.head = this.records.delete(record.key) || this.head;
+    if (record.key < this.#firstNewKey) {
+      this.records.set(record.key, null);
+    } else if (this.records.delete(record.key)) {
+      // It came and went within one commit, but the counters and the burst credit have moved.
+      this.head = true;
+    }
   }
 
   free(key: number, size: number): void {

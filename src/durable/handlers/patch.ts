@@ -1,16 +1,12 @@
-type Fields = Record<string, unknown>;
-
-function isObject(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
+import { type Fields, isFields } from "../../protocol/read/index.ts";
 
 /**
  * A JSON merge patch, except that a null setting stays in place. It means the default all the same, and a
  * misspelt one is then still there to be refused. Only within `targets`, where names are free, does null delete.
  */
 export function mergePatch(base: unknown, patch: unknown, nullDeletes = false): unknown {
-  if (!isObject(patch)) return patch;
-  const merged = new Map(Object.entries(isObject(base) ? base : {}));
+  if (!isFields(patch)) return patch;
+  const merged = new Map(Object.entries(isFields(base) ? base : {}));
   for (const [field, value] of Object.entries(patch)) {
     if (value === null && nullDeletes) merged.delete(field);
     else merged.set(field, mergePatch(merged.get(field), value, nullDeletes || field === "targets"));
@@ -22,6 +18,6 @@ export function mergePatch(base: unknown, patch: unknown, nullDeletes = false): 
 export function withoutNulls<Settings extends Fields>(settings: Settings): Settings {
   const fields = Object.entries(settings)
     .filter(([, value]) => value !== null)
-    .map(([field, value]) => [field, isObject(value) && field !== "targets" ? withoutNulls(value) : value]);
+    .map(([field, value]) => [field, isFields(value) && field !== "targets" ? withoutNulls(value) : value]);
   return Object.fromEntries(fields);
 }

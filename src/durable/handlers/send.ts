@@ -125,14 +125,6 @@ function toOffer(
   const lane = confine(call.grant, draft.lane) ?? DEFAULT_LANE;
   if (draft.onExpire !== null) checkTargetName(settings, draft.onExpire, `${path}onExpire`);
   if (draft.delayMs > 0 && settings.capacity === 0) throw notAtRendezvous(`${path}delayMs`, "a delay");
-  const id =
-    draft.id ?? (settings.contentIds ? bytesToHex(sha256(bodyBytes(draft.body))) : generatedId(idPrefix, index));
-  // Field by field: a spread here would cost more than all the rest of admission.
-  const { end, delayMs, ttlMs, onExpire, severity, body, headers } = draft;
-  return { id, lane, end, delayMs, ttlMs, onExpire, severity, body, headers, hops: call.hops?.[index] ?? 0 };
-}
-
-/** `join` makes a flat string at once. One made with `+` is flattened, at more cost, when the index hashes it. */
-function generatedId(prefix: string, index: number): string {
-  return [prefix, index].join("");
+  const id = draft.id ?? (settings.contentIds ? bytesToHex(sha256(bodyBytes(draft.body))) : idPrefix + index);
+  return { ...draft, id, lane, hops: call.hops?.[index] ?? 0 };
 }

@@ -32,7 +32,7 @@ export function serve(host: Host, call: Call, read: ReadInput, caller: Caller): 
   const inTurn = (handle: (context: Context) => Answer | Wait): Answer | Wait =>
     host.turn((turn) => {
       turn.queue.stats.requests++;
-      return handle({ queue: turn.queue, store: turn.store, expired: turn.expired, host, call, caller });
+      return handle({ ...turn, host, call, caller });
     });
 
   try {

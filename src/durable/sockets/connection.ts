@@ -2,8 +2,8 @@ import type { Answer } from "../../protocol/answer.ts";
 import type { Variables } from "../../protocol/env.ts";
 import type { Grant } from "../../protocol/grant.ts";
 import { isCurrentIssuer } from "../../protocol/issuer.ts";
+import { LONGEST_TIMER_MS } from "../../protocol/limits.ts";
 import { lapseLeases } from "../../queues/settle.ts";
-import { LONGEST_TIMER_MS } from "../alarm.ts";
 import type { Host } from "../host.ts";
 import type { Caller, Receiver, Wait } from "../waiting/wait.ts";
 
@@ -34,8 +34,7 @@ export class Connection {
   readonly #waits = new Map<Caller, Wait>();
   readonly #saved = new Map<Caller, SavedWait>();
   /** Set while the waits are too many for an attachment, and so the object must not hibernate. */
-  #stopStayingAwake: (() => void) | null = null;
-  #tooMany = Infinity;
+  #overflow: { waits: number; stopStayingAwake: () => void } | null = null;
   #open = true;
 
   constructor(socket: WebSocket, { holder, grant, waits }: Attachment, host: Host, env: Variables, forget: () => void) {
@@ -97,7 +96,7 @@ export class Connection {
     if (!this.#open) return;
     this.#open = false;
     this.#forget();
-    this.#stopStayingAwake?.();
+    this.#overflow?.stopStayingAwake();
     if (this.#socket.readyState !== WebSocket.CLOSED) this.#socket.close(code, reason);
     const host = this.#host;
     host.waiters.drop(...this.#waits.values());
@@ -109,18 +108,17 @@ export class Connection {
   }
 
   #save(): void {
-    if (!this.#open || this.#saved.size > this.#tooMany / 2) return;
-    this.#stopStayingAwake?.();
-    this.#stopStayingAwake = null;
-    this.#tooMany = Infinity;
+    if (!this.#open || (this.#overflow !== null && this.#saved.size > this.#overflow.waits / 2)) return;
+    this.#overflow?.stopStayingAwake();
+    this.#overflow = null;
     const attachment: Attachment = { holder: this.holder, grant: this.grant, waits: [...this.#saved.values()] };
     try {
       this.#socket.serializeAttachment(attachment);
     } catch {
       // The runtime alone knows how large an attachment may be.
       this.#socket.serializeAttachment({ ...attachment, waits: [], overflowed: true });
-      this.#tooMany = this.#saved.size;
-      this.#stopStayingAwake = this.#host.platform.setTimer(LONGEST_TIMER_MS, () => this.close(GOING_AWAY));
+      const stopStayingAwake = this.#host.platform.setTimer(LONGEST_TIMER_MS, () => this.close(GOING_AWAY));
+      this.#overflow = { waits: this.#saved.size, stopStayingAwake };
     }
   }
 }

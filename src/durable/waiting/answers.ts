@@ -8,9 +8,6 @@ import { withMessages } from "../render.ts";
 import type { Sender, Wait, Want } from "./wait.ts";
 
 export function resultOf({ id, lane }: Offer, verdict: Verdict): SendResult {
-  if (verdict.status === "accepted") {
-    return { id, lane, status: "accepted", evicted: verdict.evicted, placed: verdict.placed };
-  }
   if (verdict.status !== "refused") return { id, lane, ...verdict };
   return { id, lane, status: "refused", reason: verdict.reason, message: verdict.message };
 }

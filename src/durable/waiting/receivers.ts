@@ -1,9 +1,5 @@
 import { SortedSet } from "../../queues/sorted-set.ts";
-import type { Receiver } from "./wait.ts";
-
-function byTicket(a: Receiver, b: Receiver): number {
-  return a.ticket - b.ticket;
-}
+import { byTicket, type Receiver } from "./wait.ts";
 
 /**
  * The receives that wait. Those that want the same stand in one line, and if its head cannot be served then none
@@ -16,7 +12,7 @@ export class Receivers {
 
   add(receiver: Receiver): void {
     const lines = this.#lines.get(receiver.want.lane) ?? new Map<string, SortedSet<Receiver>>();
-    const line = lines.get(termsOf(receiver)) ?? new SortedSet(byTicket);
+    const line = lines.get(termsOf(receiver)) ?? new SortedSet<Receiver>(byTicket);
     this.#lines.set(receiver.want.lane, lines.set(termsOf(receiver), line));
     line.add(receiver);
     this.size++;
@@ -37,7 +33,7 @@ export class Receivers {
    */
   offer(stirred: string[] | null, serve: (receiver: Receiver) => boolean, meanwhile: Iterable<string> = []): void {
     if (this.size === 0) return;
-    const heads = new SortedSet(byTicket);
+    const heads = new SortedSet<Receiver>(byTicket);
     const seen = new Set<string | null>();
     const lineUp = (lanes: Iterable<string | null>): void => {
       for (const lane of lanes) {

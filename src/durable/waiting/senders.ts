@@ -3,11 +3,7 @@ import { replyBytesOf } from "../../queues/entry.ts";
 import type { Queue } from "../../queues/queue.ts";
 import { SortedSet } from "../../queues/sorted-set.ts";
 import { lacksRoom, type Refusal, sizeOf } from "../../queues/verdict.ts";
-import type { Parcel, Sender } from "./wait.ts";
-
-function byTicket(a: Parcel, b: Parcel): number {
-  return a.ticket - b.ticket;
-}
+import { byTicket, type Parcel, type Sender } from "./wait.ts";
 
 /** The messages that wait for room, in a line for each lane. Only the head of a line is ever tried. */
 export class Senders {
@@ -27,7 +23,7 @@ export class Senders {
   }
 
   add(parcel: Parcel): void {
-    const line = this.#lines.get(parcel.offer.lane) ?? new SortedSet(byTicket);
+    const line = this.#lines.get(parcel.offer.lane) ?? new SortedSet<Parcel>(byTicket);
     this.#lines.set(parcel.offer.lane, line);
     line.add(parcel);
     parcel.sender.parcels.add(parcel);

@@ -61,6 +61,10 @@ export interface Parcel {
 
 export type Wait = Receiver | Sender;
 
+export function byTicket(a: { ticket: number }, b: { ticket: number }): number {
+  return a.ticket - b.ticket;
+}
+
 /** What each further message of a waiting list takes in memory, beside its share of the request. */
 const OFFER_BYTES = 200;
 

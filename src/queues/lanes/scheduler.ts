@@ -7,7 +7,7 @@ export interface RingPosition extends Position {
   priority: number;
 }
 
-/** A ring of servable lanes for each priority that has any. Their positions live in the queue's head. */
+/** A ring for each priority with servable lanes. Their positions live in the queue's head. */
 export class Scheduler {
   readonly #queue: Queue;
   readonly #rings = new Map<number, Ring<Lane>>();

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { bodies, range, until, untilWaiting } from "../client/support.ts";
+import { range } from "../../support/range.ts";
+import { bodies, until, untilWaiting } from "../client/support.ts";
 import { useCommand } from "./support.ts";
 
 const { world, start, run, file } = useCommand();

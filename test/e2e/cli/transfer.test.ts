@@ -1,7 +1,8 @@
 import { chmodSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
 import { JsonText } from "../../../src/client/index.ts";
-import { bodies, range } from "../client/support.ts";
+import { range } from "../../support/range.ts";
+import { bodies } from "../client/support.ts";
 import { useCommand } from "./support.ts";
 
 const { world, run, file } = useCommand();

@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from "vitest";
 import { NackError } from "../../../src/client/index.ts";
-import { range, spyFetch, TRANSPORTS, until, untilWaiting, useServer } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { spyFetch, TRANSPORTS, until, untilWaiting, useServer } from "./support.ts";
 
 const world = useServer();
 const quiet = { onError() {} };

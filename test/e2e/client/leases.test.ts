@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { range, spyFetch, TRANSPORTS, until, useServer } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { spyFetch, TRANSPORTS, until, useServer } from "./support.ts";
 
 const world = useServer();
 const fill = (queue, count) => Promise.all(range(count).map((body) => queue.send(body)));

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { SEVERITIES } from "../../../src/protocol/names.ts";
-import { bodies, range, spyFetch, useServer } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { bodies, spyFetch, useServer } from "./support.ts";
 
 const world = useServer();
 

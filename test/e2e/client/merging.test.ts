@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { JsonText } from "../../../src/client/index.ts";
-import { bodies, losingFirstAnswer, range, spyFetch, until, untilWaiting, useServer } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { bodies, losingFirstAnswer, spyFetch, until, untilWaiting, useServer } from "./support.ts";
 
 const world = useServer();
 const outcomes = async (sends) =>

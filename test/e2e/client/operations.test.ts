@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { JsonText, MillraceError } from "../../../src/client/index.ts";
 import { FRONT_OPERATIONS, QUEUE_OPERATIONS, QUEUE_PATH } from "../../../src/protocol/operations.ts";
-import { bodies, range, spyFetch, untilWaiting, useServer } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { bodies, spyFetch, untilWaiting, useServer } from "./support.ts";
 
 const world = useServer();
 

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { range, TRANSPORTS, until, useServer } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { TRANSPORTS, until, useServer } from "./support.ts";
 
 const world = useServer();
 

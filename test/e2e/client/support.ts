@@ -7,7 +7,6 @@ export const TRANSPORTS = [
   ["polling", { WebSocket: false }],
 ];
 
-export const range = (length) => Array.from({ length }, (_, at) => at);
 export const bodies = ({ messages }) => messages.map((message) => message.body);
 export const until = (check) => vi.waitUntil(check, { timeout: 30_000, interval: 10 });
 export const untilWaiting = (queue, side, count = 1) => until(async () => (await queue.view()).waiting[side] === count);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { alarmsHaveRun, emptied, HOUR_MS, pushing, range, sendAll, useServer, viewed } from "./setup.ts";
+import { range } from "../../support/range.ts";
+import { alarmsHaveRun, emptied, HOUR_MS, pushing, sendAll, useServer, viewed } from "./setup.ts";
 
 const api = useServer();
 const untimed = (delivery = {}, settings = {}) =>

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
-import { emptied, eventually, listed, range, sendAll, useServer, viewed } from "./setup.ts";
+import { range } from "../../support/range.ts";
+import { emptied, eventually, listed, sendAll, useServer, viewed } from "./setup.ts";
 
 const api = useServer();
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { range } from "../../support/range.ts";
 import { hang, inTurn } from "../../support/receiver.ts";
-import { emptied, HOUR_MS, listed, pushing, range, sendAll, useReceiver, useServer, viewed } from "./setup.ts";
+import { emptied, HOUR_MS, listed, pushing, sendAll, useReceiver, useServer, viewed } from "./setup.ts";
 
 const api = useServer();
 

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { emptied, eventually, pushing, range, useServer } from "./setup.ts";
+import { range } from "../../support/range.ts";
+import { emptied, eventually, pushing, useServer } from "./setup.ts";
 
 const api = useServer();
 

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { range } from "../../support/range.ts";
 import { inTurn } from "../../support/receiver.ts";
-import { alarmsHaveRun, listed, pushing, range, sendAll, useReceiver, useServer, viewed } from "./setup.ts";
+import { alarmsHaveRun, listed, pushing, sendAll, useReceiver, useServer, viewed } from "./setup.ts";
 
 const api = useServer();
 const expiring = (options = {}) => pushing(api, { delivery: null, onExpire: "hook", ...options });

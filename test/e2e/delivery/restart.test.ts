@@ -1,8 +1,9 @@
 import { expect, onTestFinished, test } from "vitest";
 import { startServer } from "../../../scripts/server.ts";
 import { createApi } from "../../support/api.ts";
+import { range } from "../../support/range.ts";
 import { hang, inTurn } from "../../support/receiver.ts";
-import { emptied, listed, pushing, range, sendAll, viewed } from "./setup.ts";
+import { emptied, listed, pushing, sendAll, viewed } from "./setup.ts";
 
 /** A pushing queue on a server of its own. `crash(meanwhile)` kills that and starts it again. */
 async function crashable(options) {

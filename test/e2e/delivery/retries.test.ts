@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { range } from "../../support/range.ts";
 import { inTurn } from "../../support/receiver.ts";
 import {
   alarmsHaveRun,
@@ -7,7 +8,6 @@ import {
   HOUR_MS,
   listed,
   pushing,
-  range,
   sendAll,
   useReceiver,
   useServer,

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { range } from "../../support/range.ts";
 import { hang } from "../../support/receiver.ts";
-import { alarmsHaveRun, emptied, pushing, range, sendAll, useServer, viewed } from "./setup.ts";
+import { alarmsHaveRun, emptied, pushing, sendAll, useServer, viewed } from "./setup.ts";
 
 const api = useServer();
 

@@ -38,8 +38,6 @@ export async function pushing(api, { answer, config, delivery, retry, ...setting
   return { queue, receiver };
 }
 
-export const range = (count, from = 0) => Array.from({ length: count }, (_, at) => from + at);
-
 export async function sendAll(queue, bodies, fields = {}) {
   const reply = await queue.post("/send", { messages: bodies.map((body) => ({ body, ...fields })) });
   expect(reply.body).toMatchObject({ accepted: bodies.length });

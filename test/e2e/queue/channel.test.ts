@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { range, useServer } from "../delivery/setup.ts";
+import { range } from "../../support/range.ts";
+import { useServer } from "../delivery/setup.ts";
 
 const api = useServer();
 const WAIT = { waitMs: 60_000 };

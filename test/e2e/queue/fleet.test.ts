@@ -1,22 +1,16 @@
-import { once } from "node:events";
 import { expect, test } from "vitest";
-import { range, useServer, viewed } from "../delivery/setup.ts";
-import { FOREVER, peerOf } from "../socket/peer.ts";
+import { range } from "../../support/range.ts";
+import { useServer, viewed } from "../delivery/setup.ts";
+import { openPeer } from "../socket/open.ts";
+import { FOREVER } from "../socket/peer.ts";
 
 const api = useServer();
-
-async function connect({ name }) {
-  const protocols = ["millrace.v1", `bearer.${Buffer.from(api.token).toString("base64url")}`];
-  const socket = new WebSocket(`${api.url.replace("http", "ws")}/v1/queues/${name}/socket`, protocols);
-  await once(socket, "open");
-  return peerOf(socket);
-}
 
 test("consumers that stop together do not spend a message's attempts between them", async () => {
   const queue = await api.createQueue();
   const peers = [];
   for (const _ of range(12)) {
-    const peer = await connect(queue);
+    const peer = await openPeer(api, queue);
     peers.push({ ...peer, delivery: peer.call("receive", FOREVER) });
     await peer.caughtUp();
   }

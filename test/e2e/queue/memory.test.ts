@@ -2,7 +2,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { startServer } from "../../../scripts/server.ts";
 import { LIMITS } from "../../../src/protocol/limits.ts";
 import { createApi } from "../../support/api.ts";
-import { range } from "../delivery/setup.ts";
+import { range } from "../../support/range.ts";
 
 /** Less than an isolate's 128 MB, which must also hold what is not on the heap. The runtime aborts past it. */
 const HEAP_MIB = 112;

@@ -3,18 +3,16 @@ import { request } from "node:http";
 import { connect as connectTcp, createServer } from "node:net";
 import { expect, test } from "vitest";
 import { LIMITS } from "../../../src/protocol/limits.ts";
-import { range, until, untilWaiting, useServer } from "../client/support.ts";
-import { bodiesOf, FOREVER, faultOf, peerOf } from "./peer.ts";
+import { range } from "../../support/range.ts";
+import { until, untilWaiting, useServer } from "../client/support.ts";
+import { offer, openPeer } from "./open.ts";
+import { bodiesOf, FOREVER, faultOf } from "./peer.ts";
 
 const world = useServer();
-const offer = (token) => ["millrace.v1", `bearer.${Buffer.from(token).toString("base64url")}`];
 const tokenFor = async (grant) => (await world.connect().createToken({ ttlMs: 60_000, ...grant })).token;
 
-/** As a browser does it: with no header of its own. */
-async function connect({ name }, { token = world.server.token, port = world.server.port } = {}) {
-  const socket = new WebSocket(`ws://127.0.0.1:${port}/v1/queues/${name}/socket`, offer(token));
-  await once(socket, "open");
-  return peerOf(socket);
+function connect(queue, { token = world.server.token, port = world.server.port } = {}) {
+  return openPeer({ url: `http://127.0.0.1:${port}`, token }, queue);
 }
 
 /** The status of a handshake, and the subprotocol that it chose. */

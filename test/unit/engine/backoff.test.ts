@@ -1,7 +1,8 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { backoffMs } from "../../../src/queues/backoff.ts";
-import { holds, range } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { holds } from "./support.ts";
 
 test("the backoff doubles with each attempt up to its ceiling, less at most a fifth", async () => {
   const retry = fc.record({ backoffMs: fc.nat(100_000), maxBackoffMs: fc.nat(1e9) });

@@ -1,7 +1,8 @@
 import * as fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Lane } from "../../../src/queues/lanes/lane.ts";
-import { engine, holds, ones, range } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { engine, holds, ones } from "./support.ts";
 
 // Shreedhar and Varghese: after m turns a backlogged lane has sent m quanta, less a deficit below one message.
 // Two lanes are never more than a turn apart, so over any stretch their service differs by 2 Max + Q at most.

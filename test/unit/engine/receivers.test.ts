@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Receivers } from "../../../src/durable/waiting/receivers.ts";
-import { range } from "./support.ts";
+import { range } from "../../support/range.ts";
 
 test("an arrival is offered to the first of those who could want it, however many wait", () => {
   const receivers = new Receivers();

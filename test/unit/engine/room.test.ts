@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { configure } from "../../../src/queues/configure.ts";
-import { engine, ones, outcome, range } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { engine, ones, outcome } from "./support.ts";
 
 describe("a full queue", () => {
   test("evicts the frontmost after its head", () => {

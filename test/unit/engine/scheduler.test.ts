@@ -2,8 +2,9 @@ import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { configureLane, release } from "../../../src/queues/lanes/control.ts";
 import { removeMessage } from "../../../src/queues/purge.ts";
+import { range } from "../../support/range.ts";
 import { PlainScheduler } from "./plain-scheduler.ts";
-import { engine, holds, ones, range, script } from "./support.ts";
+import { engine, holds, ones, script } from "./support.ts";
 
 const NAMES = ["A", "B", "C", "D", "E"];
 const lane = fc.constantFrom(...NAMES);

@@ -1,7 +1,8 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { byKey, SortedSet } from "../../../src/queues/sorted-set.ts";
-import { holds, range, script } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { holds, script } from "./support.ts";
 
 const KEYS = 2000;
 const items = range(KEYS).map((key) => ({ key }));

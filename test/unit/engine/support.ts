@@ -7,8 +7,6 @@ import { newHead, Queue } from "../../../src/queues/queue.ts";
 import { ack, nack, receiptOf } from "../../../src/queues/settle.ts";
 import { advance } from "../../../src/queues/time.ts";
 
-export const range = (count, from = 0) => Array.from({ length: count }, (_, at) => from + at);
-
 /** It must be awaited, or a counterexample would not fail its test. */
 export function holds(arbitraries, predicate, numRuns = 200) {
   return fc.assert(fc.property(...arbitraries, predicate), { seed: 20_261, numRuns });

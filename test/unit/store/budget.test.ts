@@ -1,8 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { IndexBudget, indexBytes } from "../../../src/durable/index-budget.ts";
+import { range } from "../../support/range.ts";
 import { World } from "../../support/world.ts";
-import { openQueue, range } from "./support.ts";
+import { openQueue } from "./support.ts";
 
 function deepQueue(budget) {
   const queue = openQueue({}, Object.assign(new World(), { budget }));

@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from "vitest";
 import { ISOLATE_INDEX_BYTES, indexBytes } from "../../../src/durable/index-budget.ts";
 import { LIMITS } from "../../../src/protocol/limits.ts";
-import { openQueue, range } from "./support.ts";
+import { openQueue } from "./support.ts";
 
 let queue;
 afterEach(() => queue.disk.checkLimits());

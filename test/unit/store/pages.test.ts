@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { openQueue, range } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { openQueue } from "./support.ts";
 
 const body = (at) => String(at).padEnd(256);
 

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { seeded } from "../../support/random.ts";
-import { openQueue, range } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { openQueue } from "./support.ts";
 
 const COLUMNS = { record_pages: "records", text_pages: "texts", journal: "records", checkpoint: "settings" };
 

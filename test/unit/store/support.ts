@@ -39,7 +39,3 @@ export function openQueue(settings, world = new World()) {
   if (settings !== undefined) expect(queue.call("putQueue", settings).status).toBe(201);
   return queue;
 }
-
-export function range(count) {
-  return Array.from({ length: count }, (_, at) => at);
-}

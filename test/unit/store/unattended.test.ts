@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { openQueue, range } from "./support.ts";
+import { range } from "../../support/range.ts";
+import { openQueue } from "./support.ts";
 
 const DAY_MS = 86_400_000;
 const RATED = { laneDefaults: { rate: { limit: 100, perMs: DAY_MS } } };

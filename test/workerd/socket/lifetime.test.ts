@@ -2,10 +2,10 @@ import { runInDurableObject } from "cloudflare:test";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { LIMITS } from "../../../src/protocol/limits.ts";
 import { bodiesOf, FOREVER, faultOf } from "../../e2e/socket/peer.ts";
+import { range } from "../../support/range.ts";
 import { api } from "../../support/worker.ts";
 import { alarmOf, connect, hibernate, runAlarm, stubOf, viewOf } from "./support.ts";
 
-const range = (length) => Array.from({ length }, (_, at) => at);
 const fill = (queue, count) => queue.post("/send", { messages: range(count).map((body) => ({ body })) });
 
 function skip(ms) {
