@@ -1,6 +1,7 @@
 import { afterEach, expect, test } from "vitest";
 import { ISOLATE_INDEX_BYTES, indexBytes } from "../../../src/durable/index-budget.ts";
 import { LIMITS } from "../../../src/protocol/limits.ts";
+import { range } from "../../support/range.ts";
 import { openQueue } from "./support.ts";
 
 let queue;
